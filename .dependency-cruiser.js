@@ -1,0 +1,49 @@
+/** Each lib, and the libs that it may import. */
+const layers = {
+  values: [],
+  expression: ['values'],
+  pattern: ['values', 'expression'],
+  rules: ['values', 'expression', 'pattern'],
+  engine: ['values', 'expression', 'pattern', 'rules'],
+  formats: ['values'],
+  matcher: ['values', 'rules', 'engine', 'formats'],
+  delivery: ['values', 'expression', 'rules', 'engine'],
+  store: ['values', 'expression', 'rules', 'engine', 'formats', 'delivery'],
+  runtime: ['values', 'delivery', 'store'],
+};
+
+const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
+
+module.exports = {
+  forbidden: [
+    forbid('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    forbid('libs-know-no-apps', { path: '^(libs|migrations)/' }, { path: '^apps/' }),
+    forbid('only-the-cli-starts-apps', { path: '^apps/(?!cli)([^/]+)/' }, { path: '^apps/(?!$1/)' }),
+    forbid('console-uses-only-the-api', { path: '^apps/console/' }, { path: '^libs/' }),
+    forbid(
+      'libs-are-entered-by-their-index',
+      { path: '^((?:apps|libs)/[^/]+)/' },
+      { path: '^libs/', pathNot: ['^$1/', '^libs/[^/]+/src/index\\.ts$'] },
+    ),
+    forbid(
+      'pure-libs-do-no-io',
+      { path: '^libs/(values|expression|pattern|rules|engine|matcher)/' },
+      {
+        path: '^(fs|net|https?|child_process|worker_threads)(/|$)|node_modules/(@nestjs|typeorm|pg|bullmq)/',
+      },
+    ),
+    ...Object.entries(layers).map(([lib, allowed]) =>
+      forbid(
+        `${lib}-imports-downwards`,
+        { path: `^libs/${lib}/` },
+        { path: `^libs/(?!(${[lib, ...allowed].join('|')})/)` },
+      ),
+    ),
+  ],
+  options: {
+    exclude: '\\.spec\\.ts$',
+    doNotFollow: 'node_modules',
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: 'tsconfig.json' },
+  },
+};

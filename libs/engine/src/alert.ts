@@ -1,0 +1,26 @@
+import type { JsonObject } from '@tocsin/values';
+
+/** An alert as the engine raises it. The service adds `createdAt`, `status` and `silenced`. */
+export interface Alert {
+  /** A UUID derived from the log, so that a replay gives the same one. */
+  id: string;
+  ruleId: string;
+  ruleVersion: number;
+  stream: string;
+  kind: 'match' | 'timeout';
+  severity: 'info' | 'warning' | 'critical';
+  labels: Record<string, string>;
+  key: JsonObject;
+  message: string;
+  output: JsonObject;
+  /** Only the steps that took events. */
+  steps: Record<string, JsonObject[]>;
+  /** When it matched or timed out, in stream time. */
+  time: string;
+}
+
+export interface RaisedAlert {
+  alert: Alert;
+  /** The sequence number of the event that completed the match or moved time past the deadline; null after a tick. */
+  cause: number | null;
+}

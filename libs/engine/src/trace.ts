@@ -1,0 +1,43 @@
+import type { JsonObject, JsonValue } from '@tocsin/values';
+
+/** One moment of one rule: an event that it was shown, or a deadline that came. In order of time. */
+export interface TraceEntry {
+  ruleId: string;
+  /** The event's place in the input, from 0; null for a deadline. */
+  event: number | null;
+  time: string;
+  key: JsonObject | null;
+  /** Set when the event did not reach the pattern at all. */
+  leftOut?: { reason: 'filter' | 'missingKey' | 'late'; message: string; failed?: FailedCondition };
+  effects: TraceEffect[];
+}
+
+export interface TraceEffect {
+  /** Partial matches are numbered from 1 as they begin; null with `notStarted`. */
+  partial: number | null;
+  action:
+    | 'started'
+    | 'notStarted'
+    | 'taken'
+    | 'passedOver'
+    | 'ended'
+    | 'matched'
+    | 'held'
+    | 'released'
+    | 'timedOut'
+    | 'throttled';
+  /** With `taken`: this partial match begins here, as a branch of that one, whose events it shares. */
+  branchOf?: number;
+  step?: string;
+  /** With `ended`. */
+  reason?: 'condition' | 'negation' | 'until' | 'greedy' | 'deadline' | 'skip' | 'having' | 'overflow';
+  failed?: FailedCondition;
+  /** The whole effect as a sentence. */
+  message: string;
+}
+
+/** The part of a condition that did not hold, and what its operands were. */
+export interface FailedCondition {
+  expression: string;
+  values: Record<string, JsonValue>;
+}

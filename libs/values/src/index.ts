@@ -1,0 +1,9 @@
+/**
+ * The words that every layer shares: JSON values, field paths into them, durations, and the error
+ * that says where a user's input is wrong. It imports no other lib.
+ */
+export { DURATION_PATTERN, formatDuration, parseDuration } from './duration';
+export { fieldReader, type FieldReader } from './field-path';
+export { formatPath, InputError, type Problem } from './input-error';
+export { isJsonObject, type JsonObject, type JsonValue } from './json';
+export { didYouMean } from './nearest-name';

@@ -1,0 +1,45 @@
+/** One thing wrong with, or risky about, a user's input. */
+export interface Problem {
+  /** Such as `pattern[1].where` or `line 12`; empty for the input as a whole. */
+  path: string;
+  /** Counted from 1, within the text that `path` names. */
+  column?: number;
+  message: string;
+}
+
+/** Input that cannot be used. `tooLarge` marks input that is well formed but past a size limit. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+
+  constructor(
+    readonly problems: Problem[],
+    readonly reason: 'invalid' | 'tooLarge' = 'invalid',
+  ) {
+    super(problems.map(describe).join('\n'));
+  }
+
+  static at(path: string, message: string): InputError {
+    return new InputError([{ path, message }]);
+  }
+
+  /** The same error, for input that was found at `prefix` inside something larger. */
+  under(prefix: string): InputError {
+    const join = (path: string): string => (/^(\[|$)/.test(path) ? prefix + path : `${prefix}.${path}`);
+    return new InputError(
+      this.problems.map((problem) => ({ ...problem, path: join(problem.path) })),
+      this.reason,
+    );
+  }
+}
+
+function describe({ path, column, message }: Problem): string {
+  const place = [path, column === undefined ? '' : `column ${column}`].filter(Boolean).join(', ');
+  return place ? `${place}: ${message}` : message;
+}
+
+/** `['pattern', 1, 'where']` as `pattern[1].where`. */
+export function formatPath(segments: readonly PropertyKey[]): string {
+  return segments
+    .map((segment, at) => (typeof segment === 'number' ? `[${segment}]` : (at ? '.' : '') + String(segment)))
+    .join('');
+}
