@@ -1,0 +1,9 @@
+/**
+ * Everything kept in Postgres. Each stream has a log, and whatever can change a result is appended
+ * to it in the transaction that saves it. Workers own shards of a stream, and commit the alerts that
+ * they raise together with the position they reached. Stores are plain classes, so that any thread
+ * can use them; a method that must be part of a larger commit takes the transaction as an argument.
+ */
+export { Database, type DatabaseOptions } from './database/database';
+export { prepared, Queryable, Transaction } from './database/queryable';
+export { ConflictError, NotFoundError, OverloadedError, StaleVersionError, UnavailableError } from './errors';
