@@ -1,0 +1,91 @@
+import { InputError, isJsonObject, type JsonObject } from '@tocsin/values';
+import { inspectValue } from './json/inspect-value';
+import { eventTooLarge, fitsOneEvent, nestedTooDeeply } from './limits';
+
+/** Events that are within the limits. */
+export interface EventBatch {
+  readonly events: JsonObject[];
+  /** One event a line, each line ended. A plain `JSON.parse` of each gives `events` again. */
+  readonly ndjson: Buffer;
+  /** Where an event stood in the input, such as `line 12` or `events[3]`. */
+  readonly placeOf: (index: number) => string;
+}
+
+/** A line of the input, from 1, or the complement (`~index`) of an index in its list of events. */
+export type Place = number;
+
+export function describePlace(place: Place): string {
+  return place > 0 ? `line ${place}` : `events[${~place}]`;
+}
+
+/** Collects the events that a reader finds, and holds each to the limits. */
+export class BatchBuilder {
+  private events: JsonObject[] = [];
+  private lines: string[] = [];
+  private places: Place[] = [];
+
+  get size(): number {
+    return this.events.length;
+  }
+
+  /** `line` is the event as one line of JSON, if the reader has that at hand and has checked its nesting. */
+  add(event: unknown, place: Place, line?: string): void {
+    if (!isJsonObject(event)) throw notAnEvent(event, describePlace(place));
+    if (line === undefined && inspectValue(event) === 'tooDeep') throw nestedTooDeeply(describePlace(place));
+    line ??= JSON.stringify(event);
+    if (!fitsOneEvent(line)) throw eventTooLarge(describePlace(place));
+    this.events.push(event);
+    this.lines.push(line);
+    this.places.push(place);
+  }
+
+  /** Hands over what was added, and starts afresh. */
+  take(): EventBatch {
+    const batch = new BuiltBatch(this.events, this.lines, this.places);
+    [this.events, this.lines, this.places] = [[], [], []];
+    return batch;
+  }
+}
+
+class BuiltBatch implements EventBatch {
+  private bytes: Buffer | undefined;
+
+  constructor(
+    readonly events: JsonObject[],
+    private readonly lines: string[],
+    private readonly places: Place[],
+  ) {}
+
+  get ndjson(): Buffer {
+    return (this.bytes ??= Buffer.from(this.lines.length > 0 ? `${this.lines.join('\n')}\n` : ''));
+  }
+
+  readonly placeOf = (index: number): string => describePlace(this.places[index]!);
+}
+
+function notAnEvent(value: unknown, path: string): InputError {
+  const kind = Array.isArray(value) ? 'a list' : typeof value === 'string' ? 'text' : String(value);
+  return InputError.at(path, `an event must be a JSON object, but this is ${kind}.`);
+}
+
+/** Holds events that are already parsed to the same limits. One object counts as a list of one. */
+export function checkEvents(value: unknown): EventBatch {
+  if (typeof value !== 'object' || value === null) throw InputError.at('events', 'must be a list of events.');
+  const builder = new BatchBuilder();
+  const items: unknown[] = Array.isArray(value) ? value : [value];
+  for (const [index, item] of items.entries()) builder.add(item, ~index);
+  return builder.take();
+}
+
+/** Reads back the `ndjson` of one batch, or of several joined. */
+export function parseStoredEvents(ndjson: Buffer): JsonObject[] {
+  const text = ndjson.toString();
+  const events: JsonObject[] = [];
+  for (let start = 0; start < text.length;) {
+    let end = text.indexOf('\n', start);
+    if (end < 0) end = text.length;
+    events.push(JSON.parse(text.slice(start, end)) as JsonObject);
+    start = end + 1;
+  }
+  return events;
+}

@@ -1,0 +1,13 @@
+/**
+ * Bytes to events, and events to times. A request and a file take the same road: gunzip, decode the
+ * text, tell JSON from CSV, read events piece by piece, and hold each to the limits. Clean JSON takes a
+ * short cut. What the input does not settle is an error that names the setting, never a guess.
+ *
+ * The parsers for CSV, YAML and code pages load on first use, so that the library starts quickly.
+ */
+export { type Document, readDocuments } from './documents';
+export { checkEvents, type EventBatch, parseStoredEvents } from './event-batch';
+export { parseJson } from './json/parse-json';
+export { MAX_BODY_BYTES } from './limits';
+export { readEvents } from './read-events';
+export { findDateOrder, readTime, readTimes, type TimeFieldOptions } from './time/read-times';

@@ -1,0 +1,51 @@
+import { isUtf8 } from 'node:buffer';
+import { isJsonObject, type JsonObject } from '@tocsin/values';
+import { BatchBuilder, type EventBatch } from '../event-batch';
+import { fitsOneEvent, MAX_NESTING } from '../limits';
+import { inspectValue } from './inspect-value';
+
+const [OPEN_BRACE, OPEN_BRACKET, NEWLINE] = [0x7b, 0x5b, 0x0a];
+const LINE_END = Buffer.from('\n');
+
+/**
+ * The short cut for what programs send: UTF-8 that is one event a line, or a list of events. It gives
+ * undefined at the first thing out of the ordinary, and leaves that to the reader that can explain it.
+ */
+export function readCleanJson(body: Buffer): EventBatch | undefined {
+  try {
+    if (body[0] === OPEN_BRACE && isUtf8(body)) return readLines(body);
+    if (body[0] === OPEN_BRACKET && isUtf8(body)) return readList(body);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+  }
+  return undefined;
+}
+
+function readLines(body: Buffer): EventBatch | undefined {
+  const text = body.toString();
+  const events: JsonObject[] = [];
+  for (let start = 0; start < text.length;) {
+    let end = text.indexOf('\n', start);
+    if (end < 0) end = text.length;
+    const line = text.slice(start, end);
+    if (!fitsOneEvent(line)) return undefined;
+    const event: unknown = JSON.parse(line);
+    if (!isJsonObject(event) || inspectValue(event) !== 'plain') return undefined;
+    events.push(event);
+    start = end + 1;
+  }
+  const ndjson = body[body.length - 1] === NEWLINE ? body : Buffer.concat([body, LINE_END]);
+  return { events, ndjson, placeOf: lineOf };
+}
+
+function lineOf(index: number): string {
+  return `line ${index + 1}`;
+}
+
+function readList(body: Buffer): EventBatch | undefined {
+  const items = JSON.parse(body.toString()) as unknown[];
+  if (inspectValue(items, MAX_NESTING + 1) !== 'plain') return undefined;
+  const builder = new BatchBuilder();
+  for (const [index, item] of items.entries()) builder.add(item, ~index, JSON.stringify(item));
+  return builder.take();
+}

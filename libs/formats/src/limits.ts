@@ -1,0 +1,25 @@
+import { InputError } from '@tocsin/values';
+
+/** Of one request, after gunzip. A file that is streamed has no such limit. */
+export const MAX_BODY_BYTES = 16 * 1024 * 1024;
+export const MAX_EVENT_BYTES = 256 * 1024;
+/** Levels of objects and lists, counting the event itself. */
+export const MAX_NESTING = 32;
+
+export function bodyTooLarge(): InputError {
+  const message = 'the body is larger than 16 MiB after gunzip. Send it in several requests.';
+  return new InputError([{ path: '', message }], 'tooLarge');
+}
+
+export function eventTooLarge(path: string): InputError {
+  return new InputError([{ path, message: 'the event is larger than 256 KiB.' }], 'tooLarge');
+}
+
+export function nestedTooDeeply(path: string): InputError {
+  return InputError.at(path, `the event is nested more than ${MAX_NESTING} levels deep.`);
+}
+
+export function fitsOneEvent(json: string): boolean {
+  // No UTF-16 unit takes more than three bytes, so short text needs no counting.
+  return json.length * 3 <= MAX_EVENT_BYTES || Buffer.byteLength(json) <= MAX_EVENT_BYTES;
+}

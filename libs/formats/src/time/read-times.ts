@@ -1,0 +1,111 @@
+import { fieldReader, InputError, type JsonObject, type JsonValue } from '@tocsin/values';
+import { DAY_MS } from './calendar';
+import { readEpoch, readEpochText } from './epoch-time';
+import { readIsoTime } from './iso-time';
+import { provenDateOrder } from './spelled-date';
+import { readSpelledTime } from './spelled-time';
+import { AmbiguousDate, type DateOrder, type TimeOptions, UnusableTime } from './time-options';
+
+export interface TimeFieldOptions extends TimeOptions {
+  field: string;
+}
+
+/** The years 1 to 9999, which ISO 8601 can write. */
+const [EARLIEST_MS, LATEST_MS] = [-62_135_596_800_000, 253_402_300_799_999];
+/** `20240304101500`. Taken as an epoch it would lie five centuries ahead. */
+const [FIRST_COMPACT_TIME, LAST_COMPACT_TIME] = [19_700_101_000_000, 21_000_101_000_000];
+
+/**
+ * When each event happened, in epoch milliseconds, with microseconds as a fraction. An event with no
+ * time happened at `arrivalMs`. `placeOf` names an event in an error.
+ */
+export function readTimes(
+  events: readonly JsonObject[],
+  options: TimeFieldOptions,
+  arrivalMs: number,
+  placeOf: (index: number) => string = (index) => `events[${index}]`,
+): Float64Array {
+  const readField = fieldReader(options.field);
+  const timesMs = new Float64Array(events.length);
+  const latestMs = arrivalMs + DAY_MS;
+  let index = 0;
+  try {
+    for (; index < events.length; index++) {
+      const value = readField(events[index]!);
+      const timeMs = value === null || value === '' ? arrivalMs : toEpochMs(value, options);
+      if (timeMs > latestMs) throw tooFarAhead(timeMs, value);
+      timesMs[index] = timeMs;
+    }
+    return timesMs;
+  } catch (error) {
+    const dateOrder = error instanceof AmbiguousDate ? findDateOrder(events, options.field) : undefined;
+    if (dateOrder) return readTimes(events, { ...options, dateOrder }, arrivalMs, placeOf);
+    const place = placeOf(index);
+    const path = `${place}${place.endsWith(']') ? '.' : ', '}${options.field}`;
+    throw explain(error, path, readField(events[index]!));
+  }
+}
+
+/** One time, in epoch milliseconds. */
+export function readTime(value: JsonValue, options: TimeOptions = {}): number {
+  try {
+    return toEpochMs(value, options);
+  } catch (error) {
+    throw explain(error, '', value);
+  }
+}
+
+/** The order of day and month that these events' dates prove, unless they prove none or both. */
+export function findDateOrder(events: readonly JsonObject[], field: string): DateOrder | undefined {
+  const times = events.map(fieldReader(field)).filter((time) => typeof time === 'string');
+  const orders = new Set(times.map(provenDateOrder).filter(Boolean));
+  return orders.size === 1 ? [...orders][0] : undefined;
+}
+
+function toEpochMs(value: JsonValue, options: TimeOptions): number {
+  let timeMs = NaN;
+  if (typeof value === 'number') {
+    timeMs = isCompactTime(value, options)
+      ? readSpelledTime(String(value), options)
+      : readEpoch(value, options.unit);
+  } else if (typeof value === 'string') {
+    timeMs = readIsoTime(value, options);
+    if (Number.isNaN(timeMs)) timeMs = readOtherText(value.trim(), options);
+  } else if (value instanceof Date) {
+    // Not JSON, but it is what a program that uses the library has at hand.
+    timeMs = value.getTime();
+  }
+  if (timeMs >= EARLIEST_MS && timeMs <= LATEST_MS) return timeMs;
+  throw unreadable(timeMs, options);
+}
+
+function readOtherText(text: string, options: TimeOptions): number {
+  const epochMs = isCompactTime(Number(text), options) ? NaN : readEpochText(text, options.unit);
+  return Number.isNaN(epochMs) ? readSpelledTime(text, options) : epochMs;
+}
+
+function isCompactTime(value: number, { unit }: TimeOptions): boolean {
+  return value >= FIRST_COMPACT_TIME && value < LAST_COMPACT_TIME && unit === undefined;
+}
+
+function unreadable(timeMs: number, { dateOrder, unit }: TimeOptions): UnusableTime {
+  if (!Number.isNaN(timeMs)) {
+    return new UnusableTime(`is out of range${unit ? ` in ${unit}` : ''}. Check time.unit (--unit).`);
+  }
+  const order = dateOrder ? ` with the date order ${dateOrder}` : '';
+  return new UnusableTime(
+    `cannot be read as a time${order}. Use ISO 8601, as in 2024-03-04T10:15:00Z, or an epoch number.`,
+  );
+}
+
+function tooFarAhead(timeMs: number, value: JsonValue): UnusableTime {
+  const advice = Number.isNaN(Number(value)) ? "the sender's clock" : 'time.unit (--unit)';
+  const reading = new Date(timeMs).toISOString();
+  return new UnusableTime(`is more than 24 hours in the future (${reading}). Check ${advice}.`);
+}
+
+function explain(error: unknown, path: string, value: JsonValue): unknown {
+  if (!(error instanceof UnusableTime)) return error;
+  const shown = JSON.stringify(value);
+  return InputError.at(path, `${shown.length > 80 ? `${shown.slice(0, 80)}…` : shown} ${error.message}`);
+}

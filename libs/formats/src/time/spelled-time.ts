@@ -1,0 +1,78 @@
+import { timeOfDayMs } from './calendar';
+import { readSpelledDate } from './spelled-date';
+import { type TimeOptions, UnusableTime } from './time-options';
+import { fromWallClock, parseOffsetMs } from './zone';
+
+const MAX_TIME_LENGTH = 100;
+const COMPACT = /^(\d{8})[t _-]?(\d\d)(\d\d)(\d\d)?(?!\d)/;
+const CLOCK = /(?:^|t|,? (?:at |- )?|[:_])(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?: ?([ap])\.?m\b\.?)?/;
+const ZONE_NAME = /\[([\w/+-]+)\]$| ([a-z]+\/[\w/+-]+)$/;
+
+/** Hours ahead of UTC. CST, IST and BST are left out, because each names several zones. */
+const ABBREVIATIONS = new Map(
+  Object.entries({
+    ...{ wet: 0, west: 1, cet: 1, cest: 2, eet: 2, eest: 3, msk: 3, sgt: 8, hkt: 8, jst: 9, kst: 9 },
+    ...{
+      aest: 10,
+      aedt: 11,
+      nzst: 12,
+      nzdt: 13,
+      est: -5,
+      edt: -4,
+      cdt: -5,
+      mst: -7,
+      mdt: -6,
+      pst: -8,
+      pdt: -7,
+    },
+  }),
+);
+
+/**
+ * The everyday spellings: it finds the time of day, takes what follows as the zone, and what is left as
+ * the date. NaN if any part makes no sense. `Date.parse` would guess, and use the server's zone.
+ */
+export function readSpelledTime(original: string, options: TimeOptions): number {
+  if (original.length > MAX_TIME_LENGTH) return NaN;
+  const text = original
+    .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .replace(/^\[(.*)\]$/, '$1')
+    .replace(COMPACT, (_, date: string, hour: string, minute: string, second?: string) =>
+      [`${date} ${hour}`, minute, second ?? '00'].join(':'),
+    );
+  const clock = CLOCK.exec(text);
+  if (!clock) return fromWallClock(readSpelledDate(text, options.dateOrder), options);
+
+  const before = text.slice(0, clock.index);
+  const after = text.slice(clock.index + clock[0].length);
+  // `date` and `ctime` put the year last of all, and some people put the whole date there.
+  const lateDate = (before === '' ? / \d[-/.\d]{5,}$/ : / \d{4}$/).exec(after)?.[0] ?? '';
+  const wallMs = readSpelledDate(before + lateDate, options.dateOrder) + readClock(clock);
+  if (Number.isNaN(wallMs)) return NaN;
+  const microseconds = Number((clock[4] ?? '').padEnd(6, '0').slice(0, 6));
+  return inZone(wallMs, after.slice(0, after.length - lateDate.length), options) + microseconds / 1000;
+}
+
+function readClock([, hourText, minute, second, , half]: RegExpExecArray): number {
+  let hour = Number(hourText);
+  if (half) hour = hour > 12 ? NaN : (hour % 12) + (half === 'p' ? 12 : 0);
+  return timeOfDayMs(hour, Number(minute), Number(second ?? 0));
+}
+
+function inZone(wallMs: number, suffix: string, options: TimeOptions): number {
+  const named = ZONE_NAME.exec(suffix);
+  // A name after an offset, as in `+0100 CET` or `GMT+0100 (Central European Time)`, adds nothing.
+  const mark = suffix
+    .slice(0, named?.index)
+    .replace(/(?<=\d) (?:\(.*\)|[a-z]{3,5})$/, '')
+    .trim();
+  if (mark === '')
+    return fromWallClock(wallMs, { ...options, zone: named?.[1] ?? named?.[2] ?? options.zone });
+  const offsetMs = parseOffsetMs(mark) ?? (ABBREVIATIONS.get(mark) ?? NaN) * 3_600_000;
+  if (!Number.isNaN(offsetMs) || !/^[a-z]{2,4}t$/.test(mark)) return wallMs - offsetMs;
+  if (options.zone !== undefined && options.zone !== 'UTC') return fromWallClock(wallMs, options);
+  throw new UnusableTime(
+    `is ambiguous: ${mark.toUpperCase()} does not name one zone. Set time.zone (--zone), as in America/Chicago.`,
+  );
+}
