@@ -10,14 +10,31 @@ const swc = {
 /** Packages published only as ES modules, which jest can load only once swc has turned them. */
 const esModules = ['@marcbachmann/cel-js'];
 
-module.exports = {
+const shared = {
   roots: ['apps', 'libs', 'test'],
-  testRegex: '\\.(spec|e2e-spec)\\.ts$',
-  testTimeout: 60_000,
   transform: { '\\.[tj]s$': ['@swc/jest', swc] },
   transformIgnorePatterns: [`/node_modules/(?!(${esModules.join('|')})/)`, '<rootDir>/dist/'],
   moduleNameMapper: {
     '^@tocsin/(api|worker)$': '<rootDir>/apps/$1/src',
     '^@tocsin/(.+)$': '<rootDir>/libs/$1/src',
   },
+};
+
+module.exports = {
+  testTimeout: 60_000,
+  projects: [
+    {
+      ...shared,
+      displayName: 'unit',
+      testMatch: ['**/*.spec.ts', '!**/libs/store/**'],
+    },
+    {
+      // One Postgres serves the whole run, and starts only if one of these tests is chosen.
+      ...shared,
+      displayName: 'service',
+      testMatch: ['**/*.e2e-spec.ts', '**/libs/store/**/*.spec.ts'],
+      globalSetup: '<rootDir>/test/support/global-setup.ts',
+      globalTeardown: '<rootDir>/test/support/global-teardown.ts',
+    },
+  ],
 };

@@ -8,6 +8,6 @@
 export { type Document, readDocuments } from './documents';
 export { checkEvents, type EventBatch, parseStoredEvents } from './event-batch';
 export { parseJson } from './json/parse-json';
-export { MAX_BODY_BYTES } from './limits';
+export { bodyTooLarge, MAX_BODY_BYTES } from './limits';
 export { readEvents } from './read-events';
 export { findDateOrder, readTime, readTimes, type TimeFieldOptions } from './time/read-times';

@@ -7,3 +7,4 @@
 export { Database, type DatabaseOptions } from './database/database';
 export { prepared, Queryable, Transaction } from './database/queryable';
 export { ConflictError, NotFoundError, OverloadedError, StaleVersionError, UnavailableError } from './errors';
+export { EmbeddedPostgres } from './embedded/embedded-postgres';

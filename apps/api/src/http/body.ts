@@ -1,0 +1,43 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
+import { bodyTooLarge, MAX_BODY_BYTES, parseJson, readDocuments } from '@tocsin/formats';
+import { InputError, type JsonValue } from '@tocsin/values';
+import type { FastifyInstance } from 'fastify';
+
+/**
+ * Replaces Fastify's parsers, which refuse a `__proto__` field, round long integers, and take the
+ * content type at its word, though `curl -d` calls everything a form.
+ */
+export function parseBodies(fastify: FastifyInstance): void {
+  fastify.removeAllContentTypeParsers();
+  fastify.addContentTypeParser<Buffer>('*', { parseAs: 'buffer' }, (request, bytes, done) => {
+    if (request.routeOptions.config.rawBody) done(null, bytes);
+    else if (request.is404) done(null);
+    else readBody(bytes, request.headers).then((value) => done(null, value), done);
+  });
+}
+
+/** JSON or YAML, gzipped or not; undefined if there is nothing but white space. */
+export async function readBody(sent: Buffer, headers: IncomingHttpHeaders): Promise<JsonValue | undefined> {
+  const bytes = sent[0] === 0x1f && sent[1] === 0x8b ? await unzip(sent) : sent;
+  const text = bytes.toString();
+  if (!/\S/.test(text)) return undefined;
+  const type = headers['content-type'] ?? '';
+  if (!/yaml|yml/i.test(type) && (/json/i.test(type) || /^\s*[[{]/.test(text))) return parseJson(text);
+
+  const documents = await readDocuments(bytes);
+  if (documents.length > 1) {
+    throw InputError.at('', `the body has ${documents.length} YAML documents. Send one in each request.`);
+  }
+  return documents[0]?.value;
+}
+
+async function unzip(bytes: Buffer): Promise<Buffer> {
+  try {
+    return await promisify(gunzip)(bytes, { maxOutputLength: MAX_BODY_BYTES });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw bodyTooLarge();
+    throw InputError.at('', 'the body begins as gzip does, but is damaged or cut short.');
+  }
+}

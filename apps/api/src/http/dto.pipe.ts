@@ -1,0 +1,17 @@
+import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
+import { formatPath, InputError } from '@tocsin/values';
+import { isZodDto } from 'nestjs-zod/dto';
+import type { z } from 'zod';
+
+/** Checks each argument whose type is a DTO against its schema, with the errors that rules get. */
+export class DtoPipe implements PipeTransform {
+  transform(value: unknown, { metatype }: ArgumentMetadata): unknown {
+    if (!isZodDto(metatype)) return value;
+    // No body at all is an object with no fields, so that an action's options may be left out.
+    const parsed = (metatype.schema as z.ZodType).safeParse(value ?? {});
+    if (parsed.success) return parsed.data;
+    throw new InputError(
+      parsed.error.issues.map(({ path, message }) => ({ path: formatPath(path), message })),
+    );
+  }
+}

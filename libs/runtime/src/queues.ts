@@ -1,0 +1,114 @@
+import {
+  createPostgresBackend,
+  Queue,
+  setDefaultBackendFactory,
+  Worker,
+  type ConnectionOptions,
+  type PostgresPoolConfig,
+  type Processor,
+  type QueueOptions,
+  type WorkerOptions,
+} from 'bullmq';
+import type { Logger } from './logger';
+
+const CONNECT_TIMEOUT_MS = 5000;
+const REPEATED_ERROR_PAUSE_MS = 30_000;
+const MAX_POOL_SIZE = 8;
+
+/**
+ * BullMQ, on Redis if there is one and on Postgres if not. The prefix and schema are BullMQ's
+ * defaults, so that an outside producer needs to know only the address.
+ */
+export class Queues {
+  private readonly queues = new Map<string, Queue>();
+  private readonly workers: Worker[] = [];
+  private lastError = { message: '', atMs: 0 };
+
+  constructor(
+    private readonly urls: { databaseUrl: string; redisUrl: string | undefined },
+    private readonly log: Logger,
+  ) {
+    setDefaultBackendFactory(urls.redisUrl === undefined ? createPostgresBackend : undefined);
+  }
+
+  get backend(): 'redis' | 'postgres' {
+    return this.urls.redisUrl === undefined ? 'postgres' : 'redis';
+  }
+
+  /** Rejects if the back end cannot be reached. On Postgres, BullMQ migrates its schema under a lock. */
+  async connect(): Promise<void> {
+    const once = this.backend === 'redis' ? { retryStrategy: () => null } : { migrate: true };
+    const first = new Queue('tocsin-health', { connection: { ...this.connection(1), ...once } });
+    let cause: Error | undefined;
+    first.on('error', (error) => (cause ??= error));
+    try {
+      await first.waitUntilReady();
+    } catch (error) {
+      throw cause ?? error;
+    } finally {
+      await first.close();
+    }
+    await this.queue('tocsin-health').waitUntilReady();
+  }
+
+  /** Rejects if the back end does not answer. */
+  async ping(): Promise<void> {
+    await this.queue('tocsin-health').isPaused();
+  }
+
+  /** One for each name. While the back end is away its calls fail, rather than pile up in memory. */
+  queue<Data>(name: string, options: Omit<QueueOptions, 'connection'> = {}): Queue<Data> {
+    let queue = this.queues.get(name);
+    if (!queue) {
+      const connection = { ...this.connection(4), enableOfflineQueue: false };
+      queue = new Queue(name, { ...options, connection });
+      queue.on('error', (error) => this.report(name, error));
+      this.queues.set(name, queue);
+    }
+    return queue as Queue<Data>;
+  }
+
+  worker<Data, Result = unknown>(
+    name: string,
+    processor: Processor<Data, Result>,
+    options: Omit<WorkerOptions, 'connection'> = {},
+  ): Worker<Data, Result> {
+    const connection = this.connection(Math.min((options.concurrency ?? 1) + 1, MAX_POOL_SIZE));
+    // BullMQ would otherwise pause for 15 s after a dropped connection.
+    const worker = new Worker<Data, Result>(name, processor, { runRetryDelay: 1000, ...options, connection });
+    worker.on('error', (error) => this.report(name, error));
+    this.workers.push(worker);
+    return worker;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.workers.map((worker) => worker.close()));
+    await Promise.allSettled([...this.queues.values()].map((queue) => queue.close()));
+  }
+
+  private connection(poolSize: number): ConnectionOptions {
+    const { redisUrl, databaseUrl } = this.urls;
+    if (redisUrl !== undefined) {
+      return {
+        url: redisUrl,
+        connectTimeout: CONNECT_TIMEOUT_MS,
+        retryStrategy: (attempt: number) => Math.min(attempt * 100, 1000),
+      };
+    }
+    const postgres: PostgresPoolConfig = {
+      connectionString: databaseUrl,
+      max: poolSize,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    };
+    // BullMQ's types describe Redis unless the back end is named at every use.
+    return postgres as ConnectionOptions;
+  }
+
+  /** An outage makes every connection report the same error several times a second. */
+  private report(queue: string, error: Error): void {
+    const { message, atMs } = this.lastError;
+    if (error.message === message && Date.now() - atMs < REPEATED_ERROR_PAUSE_MS) return;
+    this.lastError = { message: error.message, atMs: Date.now() };
+    this.log.warn({ queue, reason: error.message }, 'the queue reported an error');
+  }
+}

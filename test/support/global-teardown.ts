@@ -1,0 +1,3 @@
+export default function stopSharedPostgres(): Promise<void> {
+  return globalThis.stopSharedPostgres();
+}
