@@ -17,6 +17,8 @@ const shared = {
   moduleNameMapper: {
     '^@tocsin/(api|worker)$': '<rootDir>/apps/$1/src',
     '^@tocsin/(.+)$': '<rootDir>/libs/$1/src',
+    // A lazy import() names the compiled file.
+    '^(\\.{1,2}/.+)\\.js$': ['$1.js', '$1'],
   },
 };
 

@@ -1,6 +1,6 @@
 import { InputError, isJsonObject, type JsonObject } from '@tocsin/values';
 import { inspectValue } from './json/inspect-value';
-import { eventTooLarge, fitsOneEvent, nestedTooDeeply } from './limits';
+import { batchTooLarge, eventTooLarge, fitsOneEvent, MAX_BATCH_LENGTH, nestedTooDeeply } from './limits';
 
 /** Events that are within the limits. */
 export interface EventBatch {
@@ -23,6 +23,7 @@ export class BatchBuilder {
   private events: JsonObject[] = [];
   private lines: string[] = [];
   private places: Place[] = [];
+  private length = 0;
 
   get size(): number {
     return this.events.length;
@@ -34,6 +35,8 @@ export class BatchBuilder {
     if (line === undefined && inspectValue(event) === 'tooDeep') throw nestedTooDeeply(describePlace(place));
     line ??= JSON.stringify(event);
     if (!fitsOneEvent(line)) throw eventTooLarge(describePlace(place));
+    this.length += line.length;
+    if (this.length > MAX_BATCH_LENGTH) throw batchTooLarge();
     this.events.push(event);
     this.lines.push(line);
     this.places.push(place);
@@ -42,7 +45,7 @@ export class BatchBuilder {
   /** Hands over what was added, and starts afresh. */
   take(): EventBatch {
     const batch = new BuiltBatch(this.events, this.lines, this.places);
-    [this.events, this.lines, this.places] = [[], [], []];
+    [this.events, this.lines, this.places, this.length] = [[], [], [], 0];
     return batch;
   }
 }

@@ -3,11 +3,20 @@ import { InputError } from '@tocsin/values';
 /** Of one request, after gunzip. A file that is streamed has no such limit. */
 export const MAX_BODY_BYTES = 16 * 1024 * 1024;
 export const MAX_EVENT_BYTES = 256 * 1024;
+/** Indentation does not count towards an event's size, so its text may be this much longer. */
+export const MAX_EVENT_TEXT_LENGTH = 8 * MAX_EVENT_BYTES;
+/** Of one batch as JSON. CSV grows on the way, because each event repeats the header's names. */
+export const MAX_BATCH_LENGTH = 8 * MAX_BODY_BYTES;
 /** Levels of objects and lists, counting the event itself. */
 export const MAX_NESTING = 32;
 
 export function bodyTooLarge(): InputError {
   const message = 'the body is larger than 16 MiB after gunzip. Send it in several requests.';
+  return new InputError([{ path: '', message }], 'tooLarge');
+}
+
+export function batchTooLarge(): InputError {
+  const message = 'the events come to more than 128 MiB as JSON. Send them in several requests.';
   return new InputError([{ path: '', message }], 'tooLarge');
 }
 

@@ -1,12 +1,16 @@
 import { isJsonObject, type JsonValue } from '@tocsin/values';
 import { type BatchBuilder, describePlace, type Place } from '../event-batch';
-import { eventTooLarge, fitsOneEvent, MAX_EVENT_BYTES, nestedTooDeeply } from '../limits';
+import {
+  eventTooLarge,
+  fitsOneEvent,
+  MAX_EVENT_BYTES,
+  MAX_EVENT_TEXT_LENGTH,
+  nestedTooDeeply,
+} from '../limits';
 import { inspectValue } from './inspect-value';
 import { endOfString, parseOrExplain, quoteHugeNumbers } from './parse-json';
 import { errorAt, notJson, syntaxError, type TextPosition } from './syntax-error';
 
-/** Indentation does not count towards an event's size, so its text may be this much longer. */
-const MAX_EVENT_TEXT_LENGTH = 8 * MAX_EVENT_BYTES;
 /** With the record separator of JSON text sequences, and the marks that joining files leaves behind. */
 const BLANKS = new Set([' ', '\t', '\r', '\n', '\u001e', '\u001a', '\uFEFF']);
 

@@ -24,7 +24,9 @@ export function errorAt({ line, column }: TextPosition, message: string): InputE
 /** For text that `JSON.parse` refused. Its own messages often lack a position, and differ between Node versions. */
 export function syntaxError(json: string, start: TextPosition): InputError {
   const { offset, expected } = findFault(json);
-  const at = Math.min(offset, json.trimEnd().length);
+  // What is missing after a value belongs at its end, not at the start of a later line.
+  const at =
+    offset === json.length || expected.startsWith('","') ? json.slice(0, offset).trimEnd().length : offset;
   return errorAt(positionAt(json, at, start), notJson(expected, json.slice(offset, offset + 20)));
 }
 

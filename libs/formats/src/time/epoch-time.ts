@@ -1,4 +1,4 @@
-import type { EpochUnit } from './time-options';
+import { type EpochUnit, UnusableTime } from './time-options';
 
 /** In seconds this is the year 5138, and in milliseconds 1973. Each finer unit begins a thousand times higher. */
 const LEAST_MS = 1e11;
@@ -9,7 +9,19 @@ function unitBySize(size: number): EpochUnit {
   return size < LEAST_MS * 1e6 ? 'us' : 'ns';
 }
 
-export function readEpoch(value: number, unit: EpochUnit = unitBySize(Math.abs(value))): number {
+/** A spreadsheet counts days from 1900, with the time as a long fraction. This spans 2000 to 2050. */
+function looksLikeSpreadsheetDay(value: number): boolean {
+  return value < 54_789 && value > 36_526 && Math.round(value * 1000) / 1000 !== value;
+}
+
+export function readEpoch(value: number, declared: EpochUnit | undefined): number {
+  if (declared === undefined && looksLikeSpreadsheetDay(value)) {
+    throw new UnusableTime(
+      "is ambiguous: it looks like a spreadsheet's day number. " +
+        'Format the column as a date and save it again, or set time.unit (--unit) to s if it is seconds.',
+    );
+  }
+  const unit = declared ?? unitBySize(Math.abs(value));
   if (unit === 'ms') return value;
   // Rounding to microseconds removes the error of a binary fraction, which could cross a deadline.
   if (unit === 's') return Number.isInteger(value) ? value * 1000 : Math.round(value * 1e6) / 1000;

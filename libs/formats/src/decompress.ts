@@ -1,0 +1,60 @@
+import { InputError } from '@tocsin/values';
+import { pipeline, type Transform } from 'node:stream';
+
+export type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
+
+/** The pieces that the readers work on. Small ones keep memory flat, and let other requests in between. */
+export const CHUNK_BYTES = 64 * 1024;
+
+export function isGzip(bytes: Buffer): boolean {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b;
+}
+
+/** Gathers at least `count` bytes into the first chunk, so that its marks can be looked at. */
+export async function* withHead(chunks: Chunks, count: number): AsyncGenerator<Buffer> {
+  let head: Buffer | undefined = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    if (!head) {
+      yield chunk;
+      continue;
+    }
+    head = head.length === 0 ? chunk : Buffer.concat([head, chunk]);
+    if (head.length < count) continue;
+    yield head;
+    head = undefined;
+  }
+  if (head?.length) yield head;
+}
+
+/** Undoes a `Content-Encoding`, or else gzip if the bytes begin with its mark. */
+export async function* decompress(chunks: Chunks, contentEncoding?: string): AsyncGenerator<Buffer> {
+  const source = withHead(chunks, 2);
+  const first = await source.next();
+  if (first.done) return;
+  const whole = (async function* () {
+    yield first.value;
+    yield* source;
+  })();
+  const coding = contentEncoding ?? (isGzip(first.value) ? 'gzip' : undefined);
+  if (coding === undefined) return yield* whole;
+
+  const inflater = await inflaterFor(coding);
+  try {
+    // A failure on either side ends the iteration with that error, which leaves the callback nothing to do.
+    yield* pipeline(whole, inflater, () => undefined) as AsyncIterable<Buffer>;
+  } catch (error) {
+    if (!/^(Z_|ERR__)/.test(String((error as NodeJS.ErrnoException).code))) throw error;
+    throw InputError.at('', `the ${coding} data is damaged or cut short: ${(error as Error).message}.`);
+  }
+}
+
+async function inflaterFor(coding: string): Promise<Transform> {
+  const zlib = await import('node:zlib');
+  const options = { chunkSize: CHUNK_BYTES };
+  if (/^(x-gzip|gzip|deflate)$/.test(coding)) return zlib.createUnzip(options);
+  if (coding === 'br') return zlib.createBrotliDecompress(options);
+  throw InputError.at(
+    'Content-Encoding',
+    `${JSON.stringify(coding)} is not supported. Use gzip, deflate or br.`,
+  );
+}
