@@ -3,6 +3,8 @@
  * and writes the outcome into the entry, so a request learns at once which of its events were late,
  * and a replay needs no wall clock.
  */
+import type { DecidedTime } from '@tocsin/rules';
+import { parseDuration } from '@tocsin/values';
 
 export interface ClockSettings {
   /** Events happen when they arrive, so none is late and stream time is wall time. */
@@ -39,6 +41,12 @@ export const NEW_CLOCK: ClockState = { clockMs: null, newestMs: null, movedAtMs:
 
 /** Forgetting a time that is ahead can only delay the clock, never make an event late. */
 const MAX_TIMES_AHEAD = 512;
+
+export function clockSettings(time: DecidedTime): ClockSettings {
+  return time === 'arrival'
+    ? { byArrival: true, latenessMs: 0, late: 'list', quiet: 'advance' }
+    : { byArrival: false, latenessMs: parseDuration(time.lateness) ?? 0, late: time.late, quiet: time.quiet };
+}
 
 /** Takes in one request. Rewrites `timesMs` to the times that rules see. */
 export function admit(

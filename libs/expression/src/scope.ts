@@ -1,12 +1,5 @@
-import type { JsonObject, JsonValue } from '@tocsin/values';
-
-/** The numbers among one field of a step's events, summed in the order taken. Other values are left out. */
-export interface Totals {
-  readonly count: number;
-  readonly sum: number;
-  readonly min: number;
-  readonly max: number;
-}
+import type { JsonObject, JsonValue, Problem } from '@tocsin/values';
+import { NO_TOTALS, type Totals } from './totals';
 
 /** Reads one field of an event. The same field gives the same function, so that totals can be cached by it. */
 export type Measure = (event: JsonObject) => JsonValue;
@@ -20,8 +13,6 @@ export interface Scope {
   readonly subject: JsonObject;
   readonly item: JsonValue;
   readonly nowMs: number;
-  /** Raised by one whenever an ordering, `==` or arithmetic meets a number and text. */
-  typeMismatches: number;
   key(): JsonObject;
   table(name: string): JsonObject | null;
   events(step: number): JsonObject[];
@@ -31,4 +22,27 @@ export interface Scope {
   totals(step: number, measure: Measure): Totals;
   /** The time of `subject` or of an event taken so far, found by identity; null for any other value. */
   timeOf(event: JsonValue): number | null;
+  /** An operator met a number and text. */
+  noteMismatch(problem: Problem): void;
+  /** An expression was cut short at a limit, and gave null. */
+  noteError(problem: Problem): void;
+}
+
+/** A scope with no steps, key or tables: all that a filter on one object needs. */
+export function bareScope(subject: JsonObject): Scope {
+  return {
+    subject,
+    item: null,
+    nowMs: 0,
+    key: () => ({}),
+    table: () => null,
+    events: () => [],
+    count: () => 0,
+    first: () => null,
+    last: () => null,
+    totals: () => NO_TOTALS,
+    timeOf: () => null,
+    noteMismatch: () => undefined,
+    noteError: () => undefined,
+  };
 }

@@ -4,6 +4,6 @@
  */
 export { DURATION_PATTERN, formatDuration, parseDuration } from './duration';
 export { fieldReader, type FieldReader } from './field-path';
-export { formatPath, InputError, type Problem } from './input-error';
-export { isJsonObject, type JsonObject, type JsonValue } from './json';
+export { formatPath, InputError, type Problem, ProblemList } from './input-error';
+export { canonicalJson, isJsonObject, type JsonObject, type JsonValue } from './json';
 export { didYouMean } from './nearest-name';

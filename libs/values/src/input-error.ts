@@ -43,3 +43,27 @@ export function formatPath(segments: readonly PropertyKey[]): string {
     .map((segment, at) => (typeof segment === 'number' ? `[${segment}]` : (at ? '.' : '') + String(segment)))
     .join('');
 }
+
+/** Gathers the problems of several checks, so that one answer can list them all. */
+export class ProblemList {
+  private readonly problems: Problem[] = [];
+
+  /** The result of `work`, or undefined if it found a problem. */
+  attempt<Result>(work: () => Result): Result | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.problems.push(...error.problems);
+      return undefined;
+    }
+  }
+
+  toError(): InputError {
+    return new InputError(this.problems);
+  }
+
+  throwIfAny(): void {
+    if (this.problems.length > 0) throw this.toError();
+  }
+}

@@ -1,0 +1,22 @@
+/**
+ * The engine turns a stream's log into alerts, and reads no clock and no database. Events wait in a
+ * reorder buffer until an entry moves time past them; the rule index picks the rules that concern each;
+ * a runner finds the key and hands it to the rule's automaton; one heap holds every key's next deadline.
+ */
+export type { Alert, RaisedAlert } from './alert';
+export type { EventsEntry, LogEntry, RuleEntry, RuleRemovedEntry, TableEntry, TickEntry } from './log-entry';
+export type { OpenPartial, RuleStats } from './rule-report';
+export {
+  type Admission,
+  admit,
+  type ClockMove,
+  type ClockSettings,
+  clockSettings,
+  type ClockState,
+  moveTo,
+  NEW_CLOCK,
+  skipDowntime,
+  tick,
+  wallTimeOf,
+} from './stream-clock';
+export type { TraceEffect, TraceEntry } from './trace';

@@ -1,0 +1,213 @@
+import { InputError } from '@tocsin/values';
+import fc from 'fast-check';
+import {
+  bareScope,
+  compileExpression,
+  compileFilter,
+  compileTemplate,
+  equalityTests,
+  explainFailure,
+} from '.';
+
+const vocabulary = {
+  subject: 'event' as const,
+  tables: true,
+  key: ['user'],
+  steps: [{ name: 'fails' }, { name: 'later', unreadable: 'comes later' }],
+};
+const compile = (source) => compileExpression(source, vocabulary, 'where', 'kept');
+const event = JSON.parse(
+  '{"n":3,"s":"Hé😀","id":"9007199254740993","nil":null,"list":[3,1,"x",3],"rows":[{"v":1},{"v":2},{}],"o":{"a":{"b":1}},"__proto__":{"p":1}}',
+);
+
+describe('values', () => {
+  it.each([
+    ['event.n / 2', 1.5],
+    ['event.n / 0', null],
+    ['event.n % 2 - -1', 2],
+    ['event.gone + 1', null],
+    ['event.gone.deeper[0].still', null],
+    ['event.gone == null && event.nil == null && event.gone != 0', true],
+    ["event.gone < 1 || event.gone >= 1 || event.n < 'a' || event.n >= 'a'", false],
+    ["'a' < 'b' && 1 <= 1.0", true],
+    ['!event.gone', true],
+    ["event.n ? 'yes' : 'no'", 'no'],
+    ["event.o == {'a': {'b': 1}} && [1, [2]] == [1, [2]] && [1] != {'0': 1}", true],
+    ["[3 in event.list, '3' in event.list, 'a' in event.o, 1 in event.gone]", [true, false, true, false]],
+    ['event.id == 9007199254740993 && event.id != 9007199254740992', true],
+    ['int(event.id)', '9007199254740993'],
+    [
+      "[int(-2.7), int('12'), double(' 1.5'), double(''), string(1.5), abs(-2)]",
+      [-2, 12, 1.5, null, '1.5', 2],
+    ],
+    ['event.rows.v', [1, 2, null]],
+    ['[sum(event.rows.v), avg(event.rows.v), min(event.list), max(event.list)]', [3, 1.5, 1, 3]],
+    ['[sum([]), avg([]), min([]), max([]), first([]), last([])]', [0, null, null, null, null, null]],
+    ["[min(['b', 'a']), max(['b', 'a'])]", ['a', 'b']],
+    ["distinct([1, '1', 1, {'a': 1, 'b': 2}, {'b': 2, 'a': 1}])", [1, '1', { a: 1, b: 2 }]],
+    ['event.rows.filter(r, has(r.v)).map(r, r.v * event.n)', [3, 6]],
+    ['event.rows.map(r, r.v > 1, r.v)', [2]],
+    ['[[1, 2].all(x, x > 0), [1, 2].exists(x, x > 2), [1, 2].exists_one(x, x > 1)]', [true, false, true]],
+    [
+      '[1, 2].map(event, [10, 20].map(x, x + event))',
+      [
+        [11, 21],
+        [12, 22],
+      ],
+    ],
+    ['[size(event.s), event.s.lowerAscii(), event.s.upperAscii()]', [3, 'hé😀', 'Hé😀']],
+    [
+      "event.s.startsWith('H') && event.s.contains('é') && event.s.matches('^.é') && !event.n.endsWith('3')",
+      true,
+    ],
+    ['[has(event.nil), has(event.gone), has(event.constructor), event.toString]', [true, false, false, null]],
+    ['[event.__proto__.p, event.p, event.o.__proto__, event.s.length]', [1, null, null, null]],
+    ["[inCidr('10.1.2.3', '10.0.0.0/8'), inCidr('::ffff:10.0.0.1', '10.0.0.0/8')]", [true, true]],
+    [
+      "[inCidr('::1', '10.0.0.0/8'), inCidr('10', '0.0.0.0/0'), inCidr('::1', '::/64')]",
+      [false, false, true],
+    ],
+    ["duration('1h30m')", 5_400_000],
+    ['event["\\"]; throw 1; //"]', null],
+  ])('%s', (source, expected) => {
+    expect(compile(source).evaluate(bareScope(event))).toEqual(expected);
+  });
+});
+
+describe('errors', () => {
+  it.each([
+    ['size(steps.fials) > 1', 'column 12: there is no step "fials". Did you mean "fails"?'],
+    ['size(steps.later) > 1', 'column 12: step "later" comes later'],
+    ['evnt.a == 1', 'column 1: there is no name "evnt". Did you mean "event"?'],
+    ['amount > 1', 'write event.amount'],
+    ["event.a.startswith('x')", 'column 9: there is no function "startswith". Did you mean "startsWith"?'],
+    ['key.usr', 'Did you mean "user"?'],
+    ['item', '"item" is not available here'],
+    ['event.a = 1', 'column 9: unexpected character: =. Equality is written ==.'],
+    ['event.a >', 'ends too early'],
+    ['abs(1, 2)', 'abs takes 1 argument'],
+    ["event.a.matches('(?=x)')", 'RE2'],
+    ["duration('5 minutes')", 'column 10: expected a duration'],
+    ["inCidr(event.a, '10.0.0.0')", 'expected a range'],
+    [`${'1+'.repeat(5000)}1`, 'nested too deeply'],
+    [`${'!'.repeat(16_000)}true`, /nested too deeply|exceeded/],
+    [`'${'x'.repeat(20_000)}'`, 'may have 16384 characters'],
+  ])('case %#', (source, message) => {
+    expect(() => compile(source)).toThrow(message);
+  });
+});
+
+it.each([
+  `[${'1,'.repeat(99)}1].all(a, ${'[1,2,3,4,5,6,7,8,9].all(b, '.repeat(12)}true${')'.repeat(13)}`,
+  `['x']${'.map(a, a + a)'.repeat(40)}`,
+  `['x']${'.map(a, [a, a])'.repeat(40)}`,
+])('cuts runaway work short and says so (%#)', (source) => {
+  const scope = { ...bareScope({}), noteError: jest.fn() };
+  expect(compile(source).evaluate(scope)).toBeNull();
+  expect(scope.noteError).toHaveBeenCalledWith(expect.objectContaining({ path: 'where' }));
+});
+
+it('notes where a number met text', () => {
+  const scope = { ...bareScope({ code: '500' }), noteMismatch: jest.fn() };
+  compile('true && event.code >= 500 || event.code == 500 || event.code in [500, 503]').evaluate(scope);
+  expect(scope.noteMismatch.mock.calls.map(([problem]) => problem.column)).toEqual([9, 30, 51]);
+});
+
+it('fills a template, and places its errors', () => {
+  const template = compileTemplate("{{ event.n }} of {{ {'a': {'b': '}}'}} }}!", vocabulary, 'message');
+  expect(template.render(bareScope(event))).toBe('3 of {"a":{"b":"}}"}}!');
+  expect(() => compileTemplate('Hi {{ evnt }}', vocabulary, 'message')).toThrow('message, column 7');
+  expect(() => compileTemplate('Hi {{ event', vocabulary, 'message')).toThrow('has no }}');
+});
+
+it('names the part of a condition that failed, with its values', () => {
+  expect(explainFailure(compile('event.n > 1 && (event.n + 1) * 2 < event.o.a.b'), bareScope(event))).toEqual(
+    {
+      expression: '(event.n + 1) * 2 < event.o.a.b',
+      values: { '(event.n + 1) * 2': 8, 'event.o.a.b': 1 },
+    },
+  );
+});
+
+it('finds the equality tests of a filter', () => {
+  const { tests, whole } = equalityTests(
+    compile("'x' == event.a && (event.b == 1 || event['b'] in [2]) && event.c > 1"),
+  );
+  expect(tests.map((test) => test.values)).toEqual([['x'], [1, 2]]);
+  expect(whole).toBe(false);
+});
+
+it('filters alerts', () => {
+  const fits = compileFilter("alert.labels.team == 'db'", 'alert');
+  expect([fits({ labels: { team: 'db' } }), fits({})]).toEqual([true, false]);
+});
+
+describe('any text gives a JSON value or a clear error', () => {
+  const pick = (words) => fc.constantFrom(...words.split(' '));
+  const leaf = pick(
+    `event event.a event.b.c event.a[0] key.user steps.fails steps.fails.a tables.t x 0 -1 2.5 1e308 'a' '' null true [] {} now() b'x' 1u`,
+  );
+  const { grammatical } = fc.letrec((tie) => {
+    const inner = tie('grammatical');
+    const join = (...parts) =>
+      fc
+        .tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part)))
+        .map((words) => words.join(' '));
+    return {
+      grammatical: fc.oneof(
+        { depthSize: 'small' },
+        leaf,
+        join('(', inner, pick('== != < >= && || + - * / % in'), inner, ')'),
+        join(
+          pick('size first last sum avg min max distinct abs int double string has time duration ! -'),
+          '(',
+          inner,
+          ')',
+        ),
+        join('(', inner, ').', pick('startsWith contains matches inCidr'), '(', inner, ')'),
+        join('(', inner, ').', pick('all exists exists_one map filter'), '(x,', inner, ')'),
+        join('(', inner, ')[', inner, ']'),
+        join('[', inner, ', {', inner, ':', inner, '}]'),
+      ),
+    };
+  });
+  const damaged = fc
+    .tuple(
+      grammatical,
+      fc.nat(40),
+      fc.string({
+        unit: fc.oneof(pick("\\ \" ' ` ( ] . ? 0x \\u r' \n"), fc.string({ unit: 'binary', maxLength: 1 })),
+        maxLength: 3,
+      }),
+    )
+    .map(([text, at, noise]) => text.slice(0, at) + noise + text.slice(at + 1));
+
+  it.each([grammatical, damaged])('source %#', (sources) => {
+    fc.assert(
+      fc.property(sources, fc.record({ a: fc.jsonValue(), b: fc.jsonValue() }), (source, subject) => {
+        let expression;
+        try {
+          expression = compile(source);
+        } catch (error) {
+          expect(error).toBeInstanceOf(InputError);
+          expect(error.problems[0].column).toBeGreaterThan(0);
+          return;
+        }
+        const value = expression.evaluate(bareScope(subject));
+        const notJson = [];
+        JSON.stringify(value, (_, part) => {
+          if (
+            part === undefined ||
+            typeof part === 'function' ||
+            (typeof part === 'number' && !Number.isFinite(part))
+          )
+            notJson.push(part);
+          return part;
+        });
+        expect(notJson).toEqual([]);
+        if (value !== true) expect(explainFailure(expression, bareScope(subject)).expression).not.toBe('');
+      }),
+      { seed: 7, numRuns: 3000 },
+    );
+  });
+});

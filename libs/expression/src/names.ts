@@ -1,0 +1,128 @@
+import { didYouMean } from '@tocsin/values';
+import { field } from './operators';
+import type { Program } from './program';
+import type { Measure } from './scope';
+import { callOf, pathOf, type Place, type Syntax } from './syntax';
+import type { Reads, Vocabulary } from './vocabulary';
+
+/** Code for a value, and the field names still to be read from it. */
+interface Resolved {
+  code: string;
+  rest: string[];
+}
+
+const MAX_MEASURES = 1000;
+const measures = new Map<string, Measure>();
+
+/** Checks the names in an expression against its vocabulary, and notes what it reads. */
+export class Names {
+  readonly reads: Reads = { steps: false, fields: [], tables: [] };
+  /** The variables of enclosing macros, innermost last. */
+  readonly locals: { name: string; code: string }[] = [];
+
+  constructor(
+    private readonly vocabulary: Vocabulary,
+    private readonly place: Place,
+    private readonly program: Program,
+  ) {}
+
+  /** Whether `node` is this built-in name, and not a macro's variable that hides it. */
+  is(node: Syntax, name: string): boolean {
+    return node.op === 'id' && node.args === name && !this.locals.some((local) => local.name === name);
+  }
+
+  /** Resolves the name that `node`, a path such as `steps.fails.source`, begins with. */
+  resolve(node: Syntax, name: string): Resolved {
+    const { root, names, positions } = pathOf(node);
+    const local = this.locals.findLast((candidate) => candidate.name === name);
+    if (local) return { code: local.code, rest: names };
+
+    this.require(name, root.start);
+    if (name === 'item') return { code: 's.item', rest: names };
+    if (name === 'key') return this.key(names, positions[0] ?? root.start);
+    if (name === 'steps') {
+      const taken = this.step(node);
+      if (!taken) throw this.place.error(root.start, 'name a step, as in steps.NAME.');
+      return { code: `s.events(${taken.step})`, rest: taken.names };
+    }
+    if (name === 'tables') {
+      const [table, ...rest] = names;
+      if (table === undefined) throw this.place.error(root.start, 'name a table, as in tables.NAME.');
+      this.reads.tables.push(table);
+      return { code: `s.table(${this.program.constant(table)})`, rest };
+    }
+    this.noteField(names, root.start);
+    return { code: 's.subject', rest: names };
+  }
+
+  /** For `steps.NAME` and paths below it: the step's index and the field names. */
+  step(node: Syntax): { step: number; names: string[] } | undefined {
+    const { root, names, positions } = pathOf(node);
+    const [name, ...rest] = names;
+    if (!this.is(root, 'steps') || name === undefined) return undefined;
+    this.require('steps', root.start);
+
+    const steps = this.vocabulary.steps ?? [];
+    const step = steps.findIndex((candidate) => candidate.name === name);
+    if (step < 0) {
+      const known = steps.map((candidate) => candidate.name);
+      throw this.place.error(positions[0]!, `there is no step "${name}".${didYouMean(name, known)}`);
+    }
+    const { unreadable } = steps[step]!;
+    if (unreadable) throw this.place.error(positions[0]!, `step "${name}" ${unreadable}.`);
+    this.reads.steps = true;
+    this.noteField(rest, root.start);
+    return { step, names: rest };
+  }
+
+  /** Notes the field in a path such as `last(steps.rise).price`. */
+  noteFieldOfTakenEvent(node: Syntax): void {
+    const { root, names } = pathOf(node);
+    const call = callOf(root);
+    const picksOne = call?.name === 'first' || call?.name === 'last';
+    const list = picksOne ? call.operands[0] : root.op === '[]' ? root.args[0] : undefined;
+    if (list && this.step(list)?.names.length === 0) this.noteField(names, root.start);
+  }
+
+  /** Code for the function that reads `names` from an event. */
+  measure(names: string[]): string {
+    const identity = JSON.stringify(names);
+    if (!measures.has(identity)) {
+      if (measures.size >= MAX_MEASURES) measures.clear();
+      measures.set(identity, (event) => names.reduce(field, event));
+    }
+    return this.program.constant(measures.get(identity));
+  }
+
+  require(name: string, position: number): void {
+    const { subject, steps, key, tables, item } = this.vocabulary;
+    const known = [subject, steps && 'steps', key && 'key', tables && 'tables', item && 'item'].filter(
+      (candidate) => typeof candidate === 'string',
+    );
+    if (known.includes(name)) return;
+    const nearest = didYouMean(name, [...known, ...this.locals.map((local) => local.name)]);
+    const reason = ['event', 'steps', 'key', 'tables', 'item'].includes(name)
+      ? `"${name}" is not available here, only ${known.join(', ')}.`
+      : `there is no name "${name}".${nearest || ` For a field, write ${subject}.${name}; for text, '${name}'.`}`;
+    throw this.place.error(position, reason);
+  }
+
+  /** A key field `user.id` can be read as `key.user.id`, `key['user.id']` or `key.id`. */
+  private key(names: string[], position: number): Resolved {
+    const paths = this.vocabulary.key ?? [];
+    const [name] = names;
+    if (name === undefined) return { code: 's.key()', rest: [] };
+    for (let length = names.length; length > 0; length--) {
+      const path = names.slice(0, length).join('.');
+      if (paths.includes(path)) return { code: 's.key()', rest: [path, ...names.slice(length)] };
+    }
+    const endingSo = paths.filter((path) => path.endsWith(`.${name}`));
+    if (endingSo.length === 1) return { code: 's.key()', rest: [...endingSo, ...names.slice(1)] };
+    const hint = paths.length > 0 ? didYouMean(name, paths) : ' The rule has no keyBy.';
+    throw this.place.error(position, `the key has no field "${name}".${hint}`);
+  }
+
+  private noteField(names: string[], position: number): void {
+    if (names.length > 0) this.reads.fields.push({ names, column: this.place.columnOf(position) });
+  }
+}

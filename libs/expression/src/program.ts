@@ -1,0 +1,70 @@
+import type { JsonValue, Problem } from '@tocsin/values';
+import { average } from './functions';
+import * as operators from './operators';
+import type { Scope } from './scope';
+
+export type Evaluate = (scope: Scope) => JsonValue;
+type Factory = (runtime: object, constants: unknown[]) => Evaluate;
+
+const RUNTIME = { ...operators, average };
+const MAX_FACTORIES = 5000;
+
+/**
+ * Expressions that differ only in their literals share one factory, and so one piece of machine code.
+ * That is what keeps thousands of rules made from one template warm.
+ */
+const factories = new Map<string, Factory>();
+
+/**
+ * The JavaScript function being written for an expression. Generated code gives each field access its
+ * own inline cache, which closures cannot. Users' values enter it only as constants passed in, and
+ * field names only through `quote`.
+ */
+export class Program {
+  private readonly constants: unknown[] = [];
+  private variables = 0;
+
+  static quote(name: string): string {
+    return JSON.stringify(name);
+  }
+
+  constant(value: unknown): string {
+    return `c${this.constants.push(value) - 1}`;
+  }
+
+  variable(): string {
+    return `v${this.variables++}`;
+  }
+
+  /** `code` reads the scope as `s`, and may call the runtime by name. */
+  finish(code: string, overLimit: Problem): Evaluate {
+    const problem = this.constant(overLimit);
+    const constants = this.constants.map((_, at) => `c${at}`).join();
+    const variables = Array.from({ length: this.variables }, (_, at) => `let v${at};`).join('');
+    const source = `'use strict';
+      const { ${Object.keys(RUNTIME).join()} } = runtime;
+      const [${constants}] = constants;
+      return (s) => {
+        ${variables}
+        budget.left = ${operators.WORK_LIMIT};
+        try { return ${code}; }
+        catch (error) {
+          if (error?.name !== 'RangeError') throw error;
+          s.noteError(${problem});
+          return null;
+        }
+      };`;
+    return factoryOf(source)(RUNTIME, this.constants);
+  }
+}
+
+function factoryOf(source: string): Factory {
+  let factory = factories.get(source);
+  if (!factory) {
+    if (factories.size >= MAX_FACTORIES) factories.clear();
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval
+    factory = new Function('runtime', 'constants', source) as Factory;
+    factories.set(source, factory);
+  }
+  return factory;
+}

@@ -1,0 +1,90 @@
+import type { Expression } from '@tocsin/expression';
+import type { Condition } from './condition';
+import type { Contiguity } from './elements';
+
+/**
+ * An NFA with counters. Its states are the steps, and each way on from a step is a `Wait`. A partial
+ * match keeps the waits still open to it as bits, so all its branches share one object.
+ */
+export interface Automaton {
+  /** In pattern order, negations included. */
+  readonly steps: readonly Step[];
+  readonly start: readonly Wait[];
+  readonly withinMs: number;
+  /** Whether two paths can assign the same events to the same steps, as in a loop inside a loop. */
+  readonly ambiguous: boolean;
+  /** Set when all partial matches in the first loop take the same events, so that they can share one queue. */
+  readonly sharedLoop: Wait | null;
+  readonly expressions: readonly Expression[];
+}
+
+export interface Step {
+  readonly index: number;
+  readonly name: string;
+  readonly takesEvents: boolean;
+  readonly condition: Condition;
+  /** The repeating groups around it, outermost first. */
+  readonly groups: readonly Loop[];
+  readonly loop: Loop;
+  /** The ways on once this step has taken an event. A wait comes after those that it yields to. */
+  readonly waits: Wait[];
+}
+
+export interface Loop {
+  /** Which of a partial match's `rounds` counts it; `OWN_COUNT` for a step's own repetitions. */
+  readonly depth: number;
+  readonly min: number;
+  readonly max: number;
+}
+
+export const OWN_COUNT = -1;
+
+export interface Wait {
+  /** Made of step names alone, so that a snapshot outlives any change to the compiler's numbering. */
+  readonly name: string;
+  readonly bit: number;
+  /**
+   * `take` waits for an event for `step`. The others end the pattern: `complete` as soon as nothing
+   * it yields to is open, `absence` at its deadline, and `nextEvent` on any event that its guards let by.
+   */
+  readonly kind: 'take' | 'complete' | 'absence' | 'nextEvent';
+  readonly step: Step;
+  readonly contiguity: Contiguity;
+  /** Open only when these loops have reached their min. */
+  readonly leaves: readonly Loop[];
+  /** Open only while this loop is below its max. */
+  readonly repeats: Loop | null;
+  readonly guards: readonly Guard[];
+  /** An event for which one of these holds ends the wait. */
+  readonly untils: readonly Condition[];
+  /** The `until` of a loop that has not begun: such an event is not taken. */
+  readonly refusal: Condition | null;
+  /** The bits of greedy loops' waits. An event that one of them takes ends this one. */
+  readonly yieldsTo: number;
+  readonly maxGapMs: number;
+  /** False when there are no guards, untils or yields to look at. */
+  readonly hindered: boolean;
+}
+
+/** A negation. */
+export interface Guard {
+  readonly step: Step;
+  readonly nextOnly: boolean;
+  /** It applies only once this loop has reached its min. */
+  readonly after: Loop | null;
+  readonly maxGapMs: number;
+}
+
+/** Whether every partial match ends in time, even if no event comes. */
+export function isTimeBound({ withinMs, steps }: Automaton): boolean {
+  const ends = (wait: Wait): boolean => wait.kind === 'complete' || wait.maxGapMs !== Infinity;
+  return withinMs !== Infinity || steps.every((step) => step.waits.every(ends));
+}
+
+/** One line for each state, for tests and debugging. */
+export function printAutomaton({ start, steps }: Automaton): string {
+  const line = (name: string, waits: readonly Wait[]): string =>
+    `${name} -> ${waits.map((wait) => wait.name).join(' | ')}`;
+  const states = steps.filter((step) => step.takesEvents);
+  return [line('^', start), ...states.map((step) => line(step.name, step.waits))].join('\n');
+}

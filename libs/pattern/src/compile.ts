@@ -1,0 +1,149 @@
+import { ProblemList } from '@tocsin/values';
+import type { Automaton, Guard, Wait } from './automaton';
+import { type Element, isNegation, lineageOf, readElements, type StepDefinition, stepsOf } from './elements';
+import { type Route, routesFrom, routesIntoPattern } from './routes';
+import { Steps } from './steps';
+
+/** Definitions → elements → routes → waits. Throws an InputError that lists what is wrong. */
+export function compilePattern(
+  pattern: StepDefinition[],
+  withinMs: number,
+  keyPaths: readonly string[],
+): Automaton {
+  const root = readElements(pattern, withinMs !== Infinity);
+  const problems = new ProblemList();
+  const steps = new Steps(root, keyPaths, problems);
+  problems.throwIfAny();
+
+  const compiler = new WaitCompiler(steps, stepsOf(root).at(-1)!);
+  const start = compiler.waitsOf(routesIntoPattern(root));
+  for (const element of stepsOf(root)) {
+    if (!isNegation(element)) steps.stepOf(element).waits.push(...compiler.waitsOf(routesFrom(element)));
+  }
+  return {
+    steps: steps.all,
+    start,
+    withinMs,
+    ambiguous: [start, ...steps.all.map((step) => step.waits)].some(hasTwoWaysToOneStep),
+    sharedLoop: sharedLoopOf(start),
+    expressions: steps.expressions,
+  };
+}
+
+class WaitCompiler {
+  constructor(
+    private readonly steps: Steps,
+    private readonly lastStep: Element,
+  ) {}
+
+  waitsOf(allRoutes: Route[]): Wait[] {
+    const routes = [...new Map(allRoutes.map((route) => [nameOf(route), route])).values()];
+    return routes.map((route, at) => {
+      const kind = kindOf(route);
+      // Only a greedy last step holds back the match itself.
+      const greedy = route.greedy.filter((element) => kind !== 'complete' || element === this.lastStep);
+      const yieldsTo = routes
+        .slice(0, at)
+        .reduce((bits, other, bit) => (other.to && greedy.includes(other.to) ? bits | (1 << bit) : bits), 0);
+      const guards = [
+        ...route.negations.map((negation) => this.guardOf(negation, null)),
+        ...this.loopGuards(route),
+      ];
+      const untils = this.loopsWaitedIn(route).flatMap((loop) => this.steps.untilOf(loop) ?? []);
+      return {
+        name: nameOf(route),
+        bit: 1 << at,
+        kind,
+        step: this.steps.stepOf(route.to ?? route.negations.at(-1) ?? this.lastStep),
+        contiguity: route.contiguity,
+        leaves: route.leaves
+          .filter((element) => element.min > 1)
+          .map((element) => this.steps.loopOf(element)),
+        repeats: route.repeats && this.steps.loopOf(route.repeats),
+        guards: kind === 'complete' ? [] : guards,
+        untils,
+        refusal: route.to && route.repeats !== route.to ? this.steps.untilOf(route.to) : null,
+        yieldsTo,
+        maxGapMs: maxGapOf(route),
+        hindered: guards.length > 0 || untils.length > 0 || yieldsTo !== 0,
+      };
+    });
+  }
+
+  /** The groups that a route's target is in, and the target itself if this is a repetition of it. */
+  private loopsWaitedIn({ to, repeats }: Route): Element[] {
+    return to ? lineageOf(to).filter((element) => element !== to || repeats === to) : [];
+  }
+
+  /** The negations after a loop also guard the gaps inside it. */
+  private loopGuards(route: Route): Guard[] {
+    return this.loopsWaitedIn(route)
+      .filter((loop) => loop.max > 1 && !route.enters.includes(loop))
+      .flatMap((loop) =>
+        negationsAfter(loop).flatMap((negation) => {
+          if (negation.contiguity === 'notFollowedBy') return [this.guardOf(negation, null)];
+          return route.repeats === loop ? [this.guardOf(negation, loop)] : [];
+        }),
+      );
+  }
+
+  private guardOf(negation: Element, after: Element | null): Guard {
+    return {
+      step: this.steps.stepOf(negation),
+      nextOnly: negation.contiguity === 'notNext',
+      after: after && this.steps.loopOf(after),
+      maxGapMs: negation.maxGapMs,
+    };
+  }
+}
+
+function kindOf({ to, negations, endsInNegation }: Route): Wait['kind'] {
+  if (to) return 'take';
+  if (!endsInNegation) return 'complete';
+  return negations.at(-1)!.contiguity === 'notNext' ? 'nextEvent' : 'absence';
+}
+
+/** Such as `b`, `again(a) a`, `not(x) c` or `$`. A group is written as its first step and its depth. */
+function nameOf(route: Route): string {
+  const label = (element: Element): string => {
+    const name = stepsOf(element)[0]!.definition.name!;
+    return element.children.length > 0 ? `${name}@${lineageOf(element).length - 1}` : name;
+  };
+  const negations = kindOf(route) === 'complete' ? [] : route.negations;
+  return [
+    ...(route.repeats ? [`again(${label(route.repeats)})`] : []),
+    ...negations.map((negation) => `not(${label(negation)})`),
+    route.to ? label(route.to) : '$',
+  ].join(' ');
+}
+
+/** A repeating element's gap applies between its repetitions, any other's on the way in. */
+function maxGapOf(route: Route): number {
+  if (!route.to) return route.endsInNegation ? route.negations.at(-1)!.maxGapMs : Infinity;
+  const bounding = [...route.enters, route.to].filter((element) => element.max === 1);
+  return Math.min(...bounding.map((element) => element.maxGapMs), route.repeats?.maxGapMs ?? Infinity);
+}
+
+function negationsAfter(element: Element): Element[] {
+  const { parent } = element;
+  if (!parent) return [];
+  const following = parent.children.slice(parent.children.indexOf(element) + 1);
+  const taker = following.findIndex((sibling) => !isNegation(sibling));
+  if (taker >= 0) return following.slice(0, taker);
+  return parent.max === 1 ? [...following, ...negationsAfter(parent)] : following;
+}
+
+function hasTwoWaysToOneStep(waits: readonly Wait[]): boolean {
+  const targets = waits.filter((wait) => wait.kind === 'take').map((wait) => wait.step);
+  return new Set(targets).size < targets.length;
+}
+
+function sharedLoopOf([entry, ...others]: readonly Wait[]): Wait | null {
+  if (!entry || others.length > 0 || entry.step.loop.min < 2 || entry.step.groups.length > 0) return null;
+  const again = entry.step.waits[0]!;
+  const guards = again.guards.filter((guard) => guard.after === null);
+  const conditions = [entry.step.condition, ...again.untils, ...guards.map((guard) => guard.step.condition)];
+  const inStep =
+    again.contiguity !== 'followedByAny' && conditions.every((condition) => !condition.readsSteps);
+  return inStep ? again : null;
+}

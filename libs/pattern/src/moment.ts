@@ -1,0 +1,96 @@
+import type { Measure, Scope, Totals } from '@tocsin/expression';
+import type { JsonObject, JsonValue, Problem } from '@tocsin/values';
+import { firstTakenBy, lastTakenBy, type PartialMatch } from './partial-match';
+import { totalsOf } from './step-totals';
+
+/** What expressions need from the rule that they belong to. */
+export interface RuleContext {
+  keyOf(event: JsonObject): JsonObject;
+  noteMismatch(problem: Problem): void;
+  noteError(problem: Problem): void;
+}
+
+const one: Measure = () => 1;
+
+/** The event or deadline being handled. One object is reused for all, so that a step allocates nothing. */
+export class Moment implements Scope {
+  subject: JsonObject = {};
+  nowMs = -Infinity;
+  /** Of the latest event. */
+  ordinal = 0;
+  /** Differs for each rule that sees each event; conditions remember their answer by it. */
+  visit = 0;
+  partial: PartialMatch | null = null;
+  item: JsonValue = null;
+  readonly tables = new Map<string, JsonObject>();
+  private rule: RuleContext | null = null;
+  private times: { of: PartialMatch; byEvent: Map<JsonValue, number> } | null = null;
+
+  enter(rule: RuleContext): void {
+    this.rule = rule;
+    this.partial = null;
+    this.visit++;
+  }
+
+  /** Lets go of the last partial match, which may hold a long history. */
+  leave(): void {
+    this.rule = this.partial = this.times = this.item = null;
+  }
+
+  key(): JsonObject {
+    return this.rule?.keyOf(this.partial?.first.event ?? this.subject) ?? {};
+  }
+
+  table(name: string): JsonObject | null {
+    return this.tables.get(name) ?? null;
+  }
+
+  events(step: number): JsonObject[] {
+    const history = lastTakenBy(step, this.partial)?.history() ?? [];
+    return history.filter((taken) => taken.step.index === step).map((taken) => taken.event);
+  }
+
+  count(step: number): number {
+    const last = lastTakenBy(step, this.partial);
+    if (last === null) return 0;
+    return last.step.groups.length === 0 ? last.count : totalsOf(step, last, one).count;
+  }
+
+  first(step: number): JsonObject | null {
+    return firstTakenBy(step, this.partial)?.event ?? null;
+  }
+
+  last(step: number): JsonObject | null {
+    return lastTakenBy(step, this.partial)?.event ?? null;
+  }
+
+  totals(step: number, measure: Measure): Totals {
+    return totalsOf(step, this.partial, measure);
+  }
+
+  timeOf(event: JsonValue): number | null {
+    const { partial } = this;
+    // Nearly always it is the first or last event of a step, which needs no search of the whole history.
+    for (let run = partial; run !== null; run = run.runStart.parent) {
+      if (run.event === event) return run.timeMs;
+      if (run.runStart.event === event) return run.runStart.timeMs;
+    }
+    if (event === this.subject) return this.nowMs;
+    if (partial === null) return null;
+    if (this.times?.of !== partial) {
+      this.times = {
+        of: partial,
+        byEvent: new Map(partial.history().map((taken) => [taken.event, taken.timeMs])),
+      };
+    }
+    return this.times.byEvent.get(event) ?? null;
+  }
+
+  noteMismatch(problem: Problem): void {
+    this.rule?.noteMismatch(problem);
+  }
+
+  noteError(problem: Problem): void {
+    this.rule?.noteError(problem);
+  }
+}

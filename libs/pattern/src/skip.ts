@@ -1,0 +1,2 @@
+export type Skip =
+  { kind: 'toNext' | 'pastLastEvent' } | { kind: 'toFirst' | 'toLast'; step: number; mustTake: boolean };

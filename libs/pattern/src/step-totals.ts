@@ -1,0 +1,71 @@
+import { addToTotals, joinTotals, type Measure, NO_TOTALS, type Totals } from '@tocsin/expression';
+import { lastTakenBy, type PartialMatch } from './partial-match';
+
+/** Totals remembered on a taken event, in a short list with one entry for each field asked about. */
+export interface Memo {
+  readonly measure: Measure;
+  readonly totals: Totals;
+  /** On a link of a queue, `totals` runs from that link to a pivot, and this covers what came after. */
+  readonly afterPivot: RunningTotals | null;
+  readonly next: Memo | null;
+}
+
+interface RunningTotals {
+  last: PartialMatch;
+  totals: Totals;
+}
+
+/** The totals of one field over a step's events. Each event is added once, and then remembered. */
+export function totalsOf(step: number, partial: PartialMatch | null, measure: Measure): Totals {
+  const pending: PartialMatch[] = [];
+  let totals = NO_TOTALS;
+  for (let taken = lastTakenBy(step, partial); taken !== null; taken = lastTakenBy(step, taken.parent)) {
+    const memo = memoOf(taken, measure);
+    if (memo) {
+      totals = memo.totals;
+      break;
+    }
+    pending.push(taken);
+  }
+  for (const taken of pending.reverse()) {
+    const isSpan = taken.parent === null && taken.length > 1;
+    totals = isSpan ? spanTotals(taken, measure) : addToTotals(totals, measure(taken.event));
+    taken.memo = { measure, totals, afterPivot: null, next: taken.memo };
+  }
+  return totals;
+}
+
+/**
+ * Successive spans of a queue overlap in all but one event. So one backward pass gives each link its
+ * totals up to a pivot, and those serve every span that starts before it.
+ */
+function spanTotals(span: PartialMatch, measure: Measure): Totals {
+  let memo = memoOf(span.first, measure);
+  if (!memo?.afterPivot || memo.afterPivot.last.ordinal > span.ordinal) {
+    const links = span.history().slice(0, -1);
+    const afterPivot = { last: links.at(-1)!, totals: NO_TOTALS };
+    let totals = NO_TOTALS;
+    for (const link of links.reverse()) {
+      totals = addToTotals(totals, measure(link.event));
+      link.memo = { measure, totals, afterPivot, next: without(link.memo, measure) };
+    }
+    memo = span.first.memo!;
+  }
+  const running = memo.afterPivot!;
+  while (running.last.ordinal < span.ordinal) {
+    running.last = running.last.next!;
+    running.totals = addToTotals(running.totals, measure(running.last.event));
+  }
+  return joinTotals(memo.totals, running.totals);
+}
+
+function memoOf(taken: PartialMatch, measure: Measure): Memo | null {
+  let { memo } = taken;
+  while (memo !== null && memo.measure !== measure) memo = memo.next;
+  return memo;
+}
+
+function without(memo: Memo | null, measure: Measure): Memo | null {
+  if (memo === null) return null;
+  return memo.measure === measure ? memo.next : { ...memo, next: without(memo.next, measure) };
+}

@@ -1,0 +1,18 @@
+/**
+ * What users write: rules, tables and time settings. A zod schema checks each one's shape and gives its
+ * type; a rule is then compiled, which is how its expressions and pattern are checked.
+ */
+export { partialsAfterChange, sameRule } from './changes';
+export { checkRule } from './check-rule';
+export { type CompiledRule, compileRule, expressionsOf } from './compile-rule';
+export { durationSchema, slugSchema } from './fields';
+export { type Rule, type RuleInput, ruleSchema, type StepInput } from './rule-schema';
+export { checkShape } from './shape';
+export { checkTable } from './table';
+export {
+  checkTimeSettings,
+  type DecidedTime,
+  decideTime,
+  type TimeSettings,
+  timeSettingsSchema,
+} from './time-settings';
