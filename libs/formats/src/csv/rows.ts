@@ -6,8 +6,6 @@ import { eventTooLarge, MAX_EVENT_BYTES } from '../limits';
 /** Called with a row's trimmed cells and the line on which it begins. */
 type OnRow = (cells: string[], line: number) => void;
 
-const OPEN_QUOTE = 'a quote opens here and never closes.';
-
 function dialect(delimiter: string): Options {
   return {
     delimiter,
@@ -40,7 +38,6 @@ export class RowSplitter {
     this.parser = new Parser({
       ...dialect(delimiter),
       on_record: (cells: string[], { lines }) => {
-        if (lines > this.line && cells.some(ranOn)) throw InputError.at(`line ${this.line}`, OPEN_QUOTE);
         onRow(trimmed(cells), this.line);
         this.line = lines + 1;
         return null;
@@ -68,19 +65,16 @@ export class RowSplitter {
     if (!isCsvError(error)) return error;
     const path = `line ${this.line}`;
     if (error.code === 'CSV_MAX_RECORD_SIZE') return eventTooLarge(path);
-    if (error.code === 'CSV_QUOTE_NOT_CLOSED') return InputError.at(path, OPEN_QUOTE);
-    return InputError.at(path, `this is not valid CSV: ${error.message}.`);
+    return InputError.at(
+      path,
+      'a quote opens here and does not close at the end of its cell. Write a quote inside quotes twice.',
+    );
   }
 }
 
 /** Each of the package's entry points has a `CsvError` class of its own, so `instanceof` misses. */
 function isCsvError(error: unknown): error is CsvError {
   return String((error as Partial<CsvError>).code).startsWith('CSV_');
-}
-
-/** A quote that was left open, and that swallowed rows up to the next quoted cell. */
-function ranOn(cell: string): boolean {
-  return cell.startsWith('"') && cell.includes('\n') && cell.split('"').length % 2 === 0;
 }
 
 function trimmed(cells: string[]): string[] {

@@ -34,6 +34,11 @@ it('locates paths in JSON', async () => {
   expect(document!.locate('[0].output.a.b')).toEqual({ line: 3, column: 3 });
 });
 
+it('takes each line of NDJSON for a document', async () => {
+  const [, second] = await read('{"a":1}\n\n{"a":2}\n');
+  expect([second!.value, second!.locate('a')]).toEqual([{ a: 2 }, { line: 3, column: 2 }]);
+});
+
 it.each([
   ['a: 1\na: 2', /^line 2, column 1: .*unique/],
   ['a: 1\nwhere: !has(event.user)', /^line 2, column 8: .*in quotes/],

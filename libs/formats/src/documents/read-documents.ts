@@ -1,5 +1,5 @@
-import { InputError, type JsonValue } from '@tocsin/values';
-import { parseJson } from '../json/parse-json';
+import type { JsonValue } from '@tocsin/values';
+import { parseJson, parseJsonAt } from '../json/parse-json';
 import type { TextPosition } from '../json/syntax-error';
 import { decodeWhole } from '../text/decode-text';
 
@@ -10,7 +10,7 @@ export interface Document {
   locate: (path: string, column?: number) => TextPosition;
 }
 
-/** The documents of a YAML or JSON file, without the empty ones. Long integers keep their digits, as text. */
+/** The documents of a YAML, JSON or NDJSON file, without the empty ones. Long integers keep their digits, as text. */
 export async function readDocuments(bytes: Buffer, encoding?: string): Promise<Document[]> {
   const text = withoutCodeFence(await decodeWhole(bytes, encoding));
   const { locateInJson, readYaml } = await import('./yaml-documents.js');
@@ -19,9 +19,19 @@ export async function readDocuments(bytes: Buffer, encoding?: string): Promise<D
   try {
     return [{ value: parseJson(text), locate: (path, column) => locateInJson(text, path, column) }];
   } catch (error) {
-    if (error instanceof InputError && /^---/m.test(text)) return readYaml(text);
-    throw error;
+    if (/^---/m.test(text)) return readYaml(text);
+    if (!/^\s*\{.*\}\s*\n\s*\{/.test(text)) throw error;
   }
+  return text.split('\n').flatMap((json, index) => {
+    if (json.trim() === '') return [];
+    const start = { line: index + 1, column: 1 };
+    return [
+      {
+        value: parseJsonAt(json, start),
+        locate: (path, column) => ({ ...locateInJson(json, path, column), line: start.line }),
+      },
+    ];
+  });
 }
 
 /** Text copied from a page often brings its fence along. The lines stay, so that line numbers hold. */

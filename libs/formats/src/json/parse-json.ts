@@ -4,8 +4,11 @@ import { syntaxError, type TextPosition } from './syntax-error';
 
 /** `JSON.parse`, except that a number it would spoil keeps its digits, as text, and errors give their place. */
 export function parseJson(text: string): JsonValue {
-  const json = text.startsWith('\uFEFF') ? text.slice(1) : text;
-  const value = parseOrExplain(json, { line: 1, column: 1 });
+  return parseJsonAt(text.replace(/^\uFEFF/, ''), { line: 1, column: 1 });
+}
+
+export function parseJsonAt(json: string, start: TextPosition): JsonValue {
+  const value = parseOrExplain(json, start);
   return inspectValue([value]) === 'plain' ? value : (JSON.parse(quoteHugeNumbers(json)) as JsonValue);
 }
 
