@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
+import { AccessModule } from './access/access.module';
 import { HealthModule } from './health/health.module';
 
 /** What every instance serves, even one that is only a worker. */
-@Module({ imports: [HealthModule] })
+@Module({ imports: [AccessModule, HealthModule] })
 export class OperationsModule {}

@@ -4,6 +4,7 @@ import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fa
 import { MAX_BODY_BYTES } from '@tocsin/formats';
 import { forNest, RuntimeModule, StartupError, type Runtime } from '@tocsin/runtime';
 import type { FastifyReply } from 'fastify';
+import { Gate } from './access/gate';
 import { ApiModule } from './api.module';
 import { parseBodies } from './http/body';
 import { DtoPipe } from './http/dto.pipe';
@@ -68,6 +69,7 @@ async function createApi(runtime: Runtime, { operationsOnly }: ApiOptions): Prom
     adapter,
     { logger: forNest(runtime.log), bodyParser: false, abortOnError: false },
   );
+  app.get(Gate).guard(adapter.getInstance());
   parseBodies(adapter.getInstance());
   app.useGlobalPipes(new DtoPipe());
   app.useGlobalFilters(problems);

@@ -4,6 +4,8 @@
  * they raise together with the position they reached. Stores are plain classes, so that any thread
  * can use them; a method that must be part of a larger commit takes the transaction as an argument.
  */
+export { ApiKeyStore } from './api-keys/api-key-store';
+export { KEY_SCOPES, type ApiKeyEntity, type KeyScope } from './api-keys/api-key.entity';
 export { Database, type DatabaseOptions } from './database/database';
 export { prepared, Queryable, Transaction } from './database/queryable';
 export { ConflictError, NotFoundError, OverloadedError, StaleVersionError, UnavailableError } from './errors';

@@ -1,5 +1,5 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { formatPath, InputError } from '@tocsin/values';
+import { checkShape } from '@tocsin/rules';
 import { isZodDto } from 'nestjs-zod/dto';
 import type { z } from 'zod';
 
@@ -8,10 +8,6 @@ export class DtoPipe implements PipeTransform {
   transform(value: unknown, { metatype }: ArgumentMetadata): unknown {
     if (!isZodDto(metatype)) return value;
     // No body at all is an object with no fields, so that an action's options may be left out.
-    const parsed = (metatype.schema as z.ZodType).safeParse(value ?? {});
-    if (parsed.success) return parsed.data;
-    throw new InputError(
-      parsed.error.issues.map(({ path, message }) => ({ path: formatPath(path), message })),
-    );
+    return checkShape(metatype.schema as z.ZodType, value ?? {});
   }
 }

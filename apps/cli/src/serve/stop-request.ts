@@ -15,7 +15,7 @@ export function stopRequest(log: Logger): Promise<string> {
     });
 
     // npm cannot pass on a `kill -9`, which would leave us holding the port and the data.
-    if (process.env.npm_lifecycle_event === 'start') {
+    if (process.env.npm_package_name === 'tocsin' && process.env.npm_lifecycle_event === 'start') {
       const parentPid = process.ppid;
       setInterval(() => {
         if (process.ppid !== parentPid) resolve('npm has ended');

@@ -13,14 +13,12 @@ interface Link {
 
 /**
  * The folder of `initdb` and `postgres`. The installed package is used in place if it can be. It is
- * copied when its install script did not run, and for root, whose files others may not be able to reach.
+ * copied when its links are missing and cannot be made, and for root, whose files others may not reach.
  */
 export function locateBinaries(dataDir: string, asRoot: boolean): string {
   const packageDir = findPackage();
   const links = readLinks(packageDir);
-  if (!asRoot && links.every(({ target }) => fs.existsSync(join(packageDir, target)))) {
-    return join(packageDir, 'native', 'bin');
-  }
+  if (!asRoot && tryToLink(packageDir, links)) return join(packageDir, 'native', 'bin');
   const { version } = readJson(join(packageDir, 'package.json')) as { version: string };
   let failure: unknown;
   for (const parent of asRoot ? SHARED_FOLDERS : [dataDir]) {
@@ -56,15 +54,29 @@ function readLinks(packageDir: string): Link[] {
   return fs.existsSync(list) ? (readJson(list) as Link[]) : [];
 }
 
+function makeLinks(packageDir: string, links: Link[]): void {
+  for (const { source, target } of links) {
+    const link = join(packageDir, target);
+    if (!fs.existsSync(link)) fs.symlinkSync(relative(dirname(target), source), link);
+  }
+}
+
+/** The package's install script does this, where scripts are allowed to run. */
+function tryToLink(packageDir: string, links: Link[]): boolean {
+  try {
+    makeLinks(packageDir, links);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** The copy gets its name last, so that one cut short is never taken for a whole one. */
 function copyPackage(packageDir: string, links: Link[], copy: string): void {
   const draft = fs.mkdtempSync(`${copy}.`);
   try {
     copyForAll(join(packageDir, 'native'), join(draft, 'native'));
-    for (const { source, target } of links) {
-      const link = join(draft, target);
-      if (!fs.existsSync(link)) fs.symlinkSync(relative(dirname(target), source), link);
-    }
+    makeLinks(draft, links);
     fs.chmodSync(draft, 0o755);
     fs.renameSync(draft, copy);
   } catch (error) {
