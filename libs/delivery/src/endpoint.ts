@@ -70,6 +70,19 @@ export function redactHeaders(headers: Record<string, string>): Record<string, s
   return Object.fromEntries(Object.keys(headers).map((name) => [name, REDACTED]));
 }
 
+/** Puts the stored value back wherever a header is given as a read showed it. */
+export function restoreHeaders(
+  given: Record<string, string>,
+  stored: Record<string, string>,
+): Record<string, string> {
+  const entries = Object.entries(given).map(([name, value]) => {
+    if (value !== REDACTED) return [name, value] as const;
+    if (Object.hasOwn(stored, name)) return [name, stored[name]!] as const;
+    throw InputError.at(`headers.${name}`, 'has no stored value to keep. Give its real value.');
+  });
+  return Object.fromEntries(entries);
+}
+
 export function redactUrl(text: string): string {
   const { protocol, username, password, host, hostname, pathname, search } = new URL(text);
   if (SLACK_HOST.test(hostname)) return `${protocol}//${host}${pathname.replace(/[^/]+\/?$/, REDACTED)}`;

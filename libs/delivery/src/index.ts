@@ -5,8 +5,16 @@
  */
 export { isAddressRange, type AddressPolicy } from './address-guard';
 export { ALERT_STATUSES, sampleAlert, type AlertStatus, type StoredAlert } from './stored-alert';
-export { checkHeaders, checkUrl, REDACTED, redactHeaders, redactUrl, type Endpoint } from './endpoint';
+export {
+  checkHeaders,
+  checkUrl,
+  REDACTED,
+  redactHeaders,
+  redactUrl,
+  restoreHeaders,
+  type Endpoint,
+} from './endpoint';
 export { FORMAT_NAMES, FORMATS, type FormatName } from './formats';
-export { DISABLE_AFTER_FAILING_MS, judgeAttempt, type Verdict } from './retry-policy';
+export { DISABLE_AFTER_FAILING_MS, isSuccess, judgeAttempt, type Verdict } from './retry-policy';
 export { Sender, type Attempt, type AttemptResult, type SenderOptions } from './sender';
 export { newSecret } from './signature';

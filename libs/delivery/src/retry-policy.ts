@@ -26,10 +26,14 @@ export type Verdict =
   | { outcome: 'retrying'; waitMs: number; pauseMs: number }
   | { outcome: 'failed'; endpointGone: boolean };
 
+export function isSuccess(status: number | null): boolean {
+  return status !== null && status >= 200 && status < 300;
+}
+
 /** `chance` is a random number from 0 up to 1. */
 export function judgeAttempt(reply: Reply, earlierFailures: number, nowMs: number, chance: number): Verdict {
-  const status = reply.status ?? 0;
-  if (status >= 200 && status < 300) return { outcome: 'succeeded' };
+  const { status } = reply;
+  if (isSuccess(status)) return { outcome: 'succeeded' };
   const scheduledMs = RETRY_WAITS_MS[earlierFailures];
   if (status === 410 || scheduledMs === undefined) return { outcome: 'failed', endpointGone: status === 410 };
 

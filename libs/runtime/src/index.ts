@@ -8,5 +8,7 @@ export { Metrics } from './metrics';
 export { Queues } from './queues';
 export { openRuntime, RuntimeModule, type Runtime } from './runtime';
 export { isLoopback, readSettings, Settings, StartupError } from './settings';
+export { storeProviders } from './store-providers';
 export { Teardown } from './teardown';
+export { Wakeup } from './wakeup';
 export { within } from './within';

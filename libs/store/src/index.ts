@@ -6,7 +6,27 @@
  */
 export { ApiKeyStore } from './api-keys/api-key-store';
 export { KEY_SCOPES, type ApiKeyEntity, type KeyScope } from './api-keys/api-key.entity';
+export { ALERTS_CHANNEL } from './alerts/alert-batch';
+export { AlertCounts, type RuleActivity, type SeverityCounts } from './alerts/alert-counts';
+export type { AlertFilter } from './alerts/alert-filter';
+export { AlertPruner } from './alerts/alert-pruner';
+export { AlertSearch, type FeedStretch } from './alerts/alert-search';
+export { type AlertDetail, AlertStore } from './alerts/alert-store';
+export { ALERT_KINDS, ALERT_SEVERITIES } from './alerts/facets';
+export type { PositionPage, PositionPageRequest } from './alerts/position-page';
+export { type NewSilence, type Silence, SilenceStore } from './alerts/silence-store';
 export { Database, type DatabaseOptions } from './database/database';
 export { prepared, Queryable, Transaction } from './database/queryable';
 export { ConflictError, NotFoundError, OverloadedError, StaleVersionError, UnavailableError } from './errors';
 export { EmbeddedPostgres } from './embedded/embedded-postgres';
+export { type Delivery, DeliveryStore } from './webhooks/delivery-store';
+export { DELIVERY_STATUSES } from './webhooks/delivery.entity';
+export {
+  DELIVERIES_CHANNEL,
+  type DueDelivery,
+  type FinishedAttempt,
+  Outbox,
+  TURN_LEASE_MS,
+} from './webhooks/outbox';
+export { MAX_WEBHOOKS, type Webhook, type WebhookFields, WebhookStore, type WebhookWithSecret } from './webhooks/webhook-store';
+export { DISABLED_REASONS } from './webhooks/webhook.entity';

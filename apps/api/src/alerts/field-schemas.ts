@@ -1,0 +1,34 @@
+import { compileFilter } from '@tocsin/expression';
+import { readTime } from '@tocsin/formats';
+import { InputError } from '@tocsin/values';
+import { z } from 'zod';
+
+/** Text that Postgres can store. */
+export function textSchema(maxCharacters: number): z.ZodString {
+  return z
+    .string()
+    .max(maxCharacters)
+    .refine((text) => !/[\0\p{Surrogate}]/u.test(text), 'must be valid Unicode with no NUL character.');
+}
+
+export const filterSchema = textSchema(10_000).describe('An expression on `alert`.');
+
+/** Written as an event's time may be, and read as whole epoch milliseconds. */
+export const timeSchema = z.union([z.string(), z.number()]).transform((value, context) => {
+  try {
+    return Math.ceil(readTime(value));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    context.addIssue({ code: 'custom', message: 'must be a time such as 2024-03-04T10:15:00Z.' });
+    return z.NEVER;
+  }
+});
+
+/** Not part of the schema, whose errors have no column. */
+export function checkFilter(source: string): void {
+  try {
+    compileFilter(source, 'alert');
+  } catch (error) {
+    throw error instanceof InputError ? error.under('filter') : error;
+  }
+}

@@ -1,0 +1,151 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Endpoint, FORMATS, judgeAttempt, type Sender } from '@tocsin/delivery';
+import { type Logger, type Metrics, Wakeup } from '@tocsin/runtime';
+import {
+  type DueDelivery,
+  type FinishedAttempt,
+  NotFoundError,
+  type Outbox,
+  TURN_LEASE_MS,
+  UnavailableError,
+  type WebhookStore,
+} from '@tocsin/store';
+
+const RENEW_AFTER_MS = TURN_LEASE_MS / 4;
+const POLL_MS = 1000;
+
+/** A turn stays open this long after its last request, so that a steady flow of alerts skips the queue. */
+const LINGER_MS = 3000;
+
+/** How long requests under way may go on once we are asked to stop. The rest are sent again later. */
+const DRAIN_MS = 2000;
+
+/** A failure keeps its slot this long, or an endpoint that refuses at once would take all our time. */
+const MIN_FAILURE_MS = 250;
+
+const MAX_BYTES_IN_FLIGHT = 16 * 1024 * 1024;
+
+export interface TurnTools {
+  outbox: Outbox;
+  webhooks: WebhookStore;
+  sender: Sender;
+  stopping: AbortSignal;
+  metrics: Metrics;
+  log: Logger;
+}
+
+/** Sends one webhook's deliveries as they fall due, several at a time, until there are none. */
+export class Turn {
+  private readonly wakeup = new Wakeup();
+  private readonly log: Logger;
+  /** From when a delivery is read until its attempt is recorded. */
+  private readonly taken = new Set<number>();
+  private readonly inFlight = { requests: 0, bytes: 0 };
+  private readonly finished: FinishedAttempt[] = [];
+  private loaded: { endpoint: Endpoint; revision?: number } | undefined;
+  /** False once nothing more may be started. */
+  private open = true;
+  private renewedAtMs = performance.now();
+  private busyAtMs = performance.now();
+
+  constructor(
+    private readonly id: string,
+    private readonly webhookId: string,
+    private readonly tools: TurnTools,
+  ) {
+    this.log = tools.log.child({ webhookId });
+  }
+
+  wake(): void {
+    this.wakeup.wake();
+  }
+
+  /** Never rejects. */
+  async run(): Promise<void> {
+    let deadlineMs = Infinity;
+    for (;;) {
+      if (this.tools.stopping.aborted) {
+        this.open = false;
+        deadlineMs = Math.min(deadlineMs, performance.now() + DRAIN_MS);
+      }
+      await this.step().catch((error: unknown) => this.recover(error));
+      const nowMs = performance.now();
+      if (this.taken.size > 0 || this.inFlight.requests > 0) this.busyAtMs = nowMs;
+      else if (!this.open || nowMs - this.busyAtMs >= LINGER_MS) return;
+      if (nowMs >= deadlineMs) return;
+      await this.wakeup.sleep(POLL_MS);
+    }
+  }
+
+  private async step(): Promise<void> {
+    if (performance.now() - this.renewedAtMs >= RENEW_AFTER_MS) await this.renew();
+    // Both must have ended before the next step, even if one fails.
+    const results = await Promise.allSettled([this.record(), this.startDue()]);
+    for (const result of results) if (result.status === 'rejected') throw result.reason;
+  }
+
+  private async recover(error: unknown): Promise<void> {
+    if (error instanceof NotFoundError) this.open = false;
+    else if (!(error instanceof UnavailableError)) this.log.error({ error }, 'could not work on deliveries');
+    await sleep(POLL_MS);
+  }
+
+  private async renew(): Promise<void> {
+    if ((await this.tools.outbox.renewTurn(this.id)) === undefined) this.open = false;
+    this.renewedAtMs = performance.now();
+    // A retired secret runs out with no new revision, so read the endpoint again now and then.
+    if (this.loaded) this.loaded.revision = undefined;
+  }
+
+  private async startDue(): Promise<void> {
+    const slots = this.loaded ? FORMATS[this.loaded.endpoint.format].concurrency : 1;
+    const limit = slots - this.inFlight.requests;
+    const maxBytes = MAX_BYTES_IN_FLIGHT - this.inFlight.bytes;
+    if (!this.open || limit <= 0 || maxBytes <= 0) return;
+
+    const due = await this.tools.outbox.due(this.id, { except: [...this.taken], limit, maxBytes });
+    if (!due) this.open = false;
+    if (!due?.deliveries.length) return;
+    if (this.loaded?.revision !== due.revision) {
+      this.loaded = { endpoint: await this.tools.webhooks.endpoint(this.webhookId), revision: due.revision };
+      // There may be more slots than we took there to be.
+      this.wake();
+    }
+    for (const delivery of due.deliveries) if (this.open) void this.attempt(this.loaded.endpoint, delivery);
+  }
+
+  private async attempt(
+    endpoint: Endpoint,
+    { id, position, failures, alert, size }: DueDelivery,
+  ): Promise<void> {
+    this.taken.add(position);
+    this.inFlight.requests++;
+    this.inFlight.bytes += size;
+
+    const { attempt, reply } = await this.tools.sender.send(endpoint, id, alert);
+    const verdict = judgeAttempt(reply, failures, Date.now(), Math.random());
+    this.finished.push({ position, attempt, verdict });
+    this.tools.metrics.deliveryAttempts.inc({ outcome: verdict.outcome });
+    if (verdict.outcome !== 'succeeded') {
+      if (verdict.outcome === 'failed' ? verdict.endpointGone : verdict.pauseMs > 0) this.open = false;
+      const details = { deliveryId: id, status: attempt.status, reason: attempt.error };
+      if (verdict.outcome === 'failed') this.log.warn(details, 'gave up on a delivery');
+      else this.log.debug(details, 'a delivery will be tried again');
+      this.wake();
+      await sleep(Math.max(0, MIN_FAILURE_MS - attempt.durationMs));
+    }
+
+    this.inFlight.requests--;
+    this.inFlight.bytes -= size;
+    this.wake();
+  }
+
+  private async record(): Promise<void> {
+    const batch = [...this.finished];
+    if (batch.length === 0) return;
+    const disabledReason = await this.tools.outbox.record(this.webhookId, batch);
+    this.finished.splice(0, batch.length);
+    for (const { position } of batch) this.taken.delete(position);
+    if (disabledReason) this.log.warn({ disabledReason }, 'disabled a webhook');
+  }
+}

@@ -1,0 +1,66 @@
+import type { FormatName } from '@tocsin/delivery';
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+export const DISABLED_REASONS = ['manual', 'gone', 'failing'] as const;
+
+export type DisabledReason = (typeof DISABLED_REASONS)[number];
+
+@Entity('webhooks')
+export class WebhookEntity {
+  @PrimaryColumn('uuid', { primaryKeyConstraintName: 'webhooks_pkey' })
+  id!: string;
+
+  @Column({ type: 'bigint', generated: 'identity', generatedIdentity: 'BY DEFAULT' })
+  position!: number;
+
+  /** Raised by each edit, so that the worker that is sending knows to read the webhook again. */
+  @Column('integer')
+  revision!: number;
+
+  @Column('text')
+  url!: string;
+
+  @Column('boolean', { name: 'saved_locally' })
+  savedLocally!: boolean;
+
+  @Column('text')
+  description!: string;
+
+  @Column('text', { nullable: true })
+  filter!: string | null;
+
+  @Column('text')
+  format!: FormatName;
+
+  @Column('json')
+  headers!: Record<string, string>;
+
+  @Column('text')
+  secret!: string;
+
+  /** Earlier secrets that still sign, newest first. */
+  @Column('json', { name: 'retired_secrets' })
+  retiredSecrets!: { secret: string; untilMs: number }[];
+
+  /** Null while it is enabled. */
+  @Column('text', { name: 'disabled_reason', nullable: true })
+  disabledReason!: DisabledReason | null;
+
+  /** The first failure since the last success. */
+  @Column('timestamptz', { name: 'failing_since', nullable: true })
+  failingSince!: Date | null;
+
+  /** The endpoint asked for a rest. */
+  @Column('timestamptz', { name: 'paused_until', nullable: true })
+  pausedUntil!: Date | null;
+
+  /** See outbox.ts. */
+  @Column('uuid', { name: 'turn_id', nullable: true })
+  turnId!: string | null;
+
+  @Column('timestamptz', { name: 'turn_expires_at', nullable: true })
+  turnExpiresAt!: Date | null;
+
+  @Column('timestamptz', { name: 'created_at' })
+  createdAt!: Date;
+}
