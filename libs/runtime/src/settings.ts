@@ -1,5 +1,7 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { isAddressRange, type SenderOptions } from '@tocsin/delivery';
+import { parseDuration } from '@tocsin/values';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 
@@ -22,6 +24,22 @@ const urlLike = (scheme: RegExp, example: string): z.ZodString =>
     error: `must be a URL such as ${example}, with special characters in the password percent-encoded`,
   });
 
+const durationMs = (min: string, max: string, fallback: string): z.ZodType<number, string | undefined> =>
+  z
+    .string()
+    .transform((text) => parseDuration(text) ?? -1)
+    .refine((ms) => ms >= parseDuration(min)! && ms <= parseDuration(max)!, {
+      error: `must be a duration from ${min} to ${max}, such as ${fallback}`,
+    })
+    .prefault(fallback);
+
+const addressRanges = z
+  .string()
+  .transform((text) => text.split(/[\s,]+/).filter(Boolean))
+  .refine((ranges) => ranges.every(isAddressRange), {
+    error: 'must be IP addresses or CIDR ranges with commas between, such as 10.0.0.0/8,127.0.0.1',
+  });
+
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 
 /** No message quotes the value, which may be a secret. */
@@ -35,6 +53,10 @@ const environmentSchema = z.object({
     .string()
     .regex(/^[!-~]+$/, 'must be printable ASCII with no spaces, since it is sent in a header')
     .optional(),
+  TOCSIN_ALERT_RETENTION: durationMs('1s', '36500d', '90d'),
+  TOCSIN_DELIVERY_RETENTION: durationMs('1s', '36500d', '30d'),
+  TOCSIN_WEBHOOK_ALLOW: addressRanges.default([]),
+  TOCSIN_WEBHOOK_TIMEOUT: durationMs('100ms', '2m', '15s'),
   TOCSIN_LOG_LEVEL: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).default('info'),
 });
 
@@ -48,6 +70,9 @@ export class Settings {
   readonly redisUrl: string | undefined;
   readonly dataDir: string;
   readonly apiKey: string | undefined;
+  readonly alertRetentionMs: number;
+  readonly deliveryRetentionMs: number;
+  readonly sender: SenderOptions;
   readonly logLevel: (typeof LOG_LEVELS)[number];
 
   constructor(environment: z.output<typeof environmentSchema>) {
@@ -58,6 +83,13 @@ export class Settings {
     this.redisUrl = environment.REDIS_URL;
     this.dataDir = resolve(environment.TOCSIN_DATA_DIR);
     this.apiKey = environment.TOCSIN_API_KEY;
+    this.alertRetentionMs = environment.TOCSIN_ALERT_RETENTION;
+    this.deliveryRetentionMs = environment.TOCSIN_DELIVERY_RETENTION;
+    this.sender = {
+      allowPrivate: this.loopbackOnly,
+      allowedRanges: environment.TOCSIN_WEBHOOK_ALLOW,
+      timeoutMs: environment.TOCSIN_WEBHOOK_TIMEOUT,
+    };
     this.logLevel = environment.TOCSIN_LOG_LEVEL;
   }
 }

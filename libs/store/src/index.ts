@@ -28,5 +28,11 @@ export {
   Outbox,
   TURN_LEASE_MS,
 } from './webhooks/outbox';
-export { MAX_WEBHOOKS, type Webhook, type WebhookFields, WebhookStore, type WebhookWithSecret } from './webhooks/webhook-store';
+export {
+  MAX_WEBHOOKS,
+  type Webhook,
+  type WebhookFields,
+  WebhookStore,
+  type WebhookWithSecret,
+} from './webhooks/webhook-store';
 export { DISABLED_REASONS } from './webhooks/webhook.entity';

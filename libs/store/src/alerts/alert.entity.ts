@@ -49,16 +49,16 @@ export class AlertEntity {
   @Column('smallint')
   facets!: number;
 
-  @Column('text', { name: 'rule_id', collation: 'C' })
+  @Column({ type: 'text', name: 'rule_id', collation: 'C' })
   ruleId!: string;
 
-  @Column('text', { collation: 'C' })
+  @Column({ type: 'text', collation: 'C' })
   stream!: string;
 
-  @Column('text', { name: 'key_fields', collation: 'C' })
+  @Column({ type: 'text', name: 'key_fields', collation: 'C' })
   keyFields!: string;
 
-  @Column('text', { name: 'key_values', collation: 'C' })
+  @Column({ type: 'text', name: 'key_values', collation: 'C' })
   keyValues!: string;
 
   /** The alert as raised, from `JSON.stringify`, which escapes what Postgres cannot hold. */
