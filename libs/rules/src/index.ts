@@ -2,6 +2,7 @@
  * What users write: rules, tables and time settings. A zod schema checks each one's shape and gives its
  * type; a rule is then compiled, which is how its expressions and pattern are checked.
  */
+export { Pattern, type RuleFields, type Skip } from './builder';
 export { partialsAfterChange, sameRule } from './changes';
 export { checkRule } from './check-rule';
 export { type CompiledRule, compileRule, expressionsOf } from './compile-rule';

@@ -1,0 +1,68 @@
+import { Pattern } from './builder';
+import { checkRule } from './check-rule';
+
+it('writes a rule that passes the check', () => {
+  const rule = Pattern.begin('fails', 'pastLastEvent')
+    .subtype('login.failed')
+    .timesOrMore(3)
+    .consecutive()
+    .greedy()
+    .until('event.locked')
+    .notFollowedBy('reset')
+    .subtype('password.reset')
+    .next('success')
+    .where('event.ok')
+    .maxGap('10s')
+    .within('1m')
+    .keyBy('user')
+    .build({ id: 'guessed' });
+  expect(rule).toEqual({
+    id: 'guessed',
+    skip: 'pastLastEvent',
+    within: '1m',
+    keyBy: 'user',
+    pattern: [
+      {
+        name: 'fails',
+        type: 'login.failed',
+        times: { min: 3 },
+        consecutive: true,
+        greedy: true,
+        until: 'event.locked',
+      },
+      { name: 'reset', contiguity: 'notFollowedBy', type: 'password.reset' },
+      { name: 'success', contiguity: 'next', where: 'event.ok', maxGap: '10s' },
+    ],
+  });
+  expect(checkRule(rule, 'unused').warnings).toEqual([]);
+});
+
+it('combines conditions from left to right, as Flink does', () => {
+  const [step] = Pattern.begin('a').where('x || y').where('z').or('w').build().pattern;
+  expect(step!.where).toBe('((x || y) && (z)) || (w)');
+});
+
+it('nests a pattern as a group', () => {
+  const pair = Pattern.begin('up').followedByAny('down');
+  const pattern = Pattern.begin('start').followedBy(pair).times(2, 4).optional().skip({ toFirst: 'down' });
+  expect(JSON.parse(JSON.stringify(pattern))).toEqual({
+    skip: { toFirst: 'down' },
+    pattern: [
+      { name: 'start' },
+      {
+        group: [{ name: 'up' }, { name: 'down', contiguity: 'followedByAny' }],
+        contiguity: 'followedBy',
+        times: { min: 2, max: 4 },
+        optional: true,
+      },
+    ],
+  });
+  expect(() => Pattern.begin(pair.within('1m'))).toThrow(/cannot have its own within/);
+});
+
+it('leaves a pattern as it was when another is built on it', () => {
+  const start = Pattern.begin('a');
+  start.oneOrMore().allowCombinations().notNext('b').within('1m');
+  start.build().pattern[0]!.name = 'changed';
+  expect(start.build()).toEqual({ pattern: [{ name: 'a' }] });
+});
