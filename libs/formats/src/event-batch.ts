@@ -11,6 +11,11 @@ export interface EventBatch {
   readonly placeOf: (index: number) => string;
 }
 
+/** A batch that also has the lines of its `ndjson` as text. */
+export interface LinedBatch extends EventBatch {
+  readonly lines: string[];
+}
+
 /** A line of the input, from 1, or the complement (`~index`) of an index in its list of events. */
 export type Place = number;
 
@@ -43,19 +48,19 @@ export class BatchBuilder {
   }
 
   /** Hands over what was added, and starts afresh. */
-  take(): EventBatch {
+  take(): LinedBatch {
     const batch = new BuiltBatch(this.events, this.lines, this.places);
     [this.events, this.lines, this.places, this.length] = [[], [], [], 0];
     return batch;
   }
 }
 
-class BuiltBatch implements EventBatch {
+class BuiltBatch implements LinedBatch {
   private bytes: Buffer | undefined;
 
   constructor(
     readonly events: JsonObject[],
-    private readonly lines: string[],
+    readonly lines: string[],
     private readonly places: Place[],
   ) {}
 

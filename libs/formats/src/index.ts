@@ -6,10 +6,11 @@
  * The parsers for CSV, YAML and code pages load on first use, so that the library starts quickly.
  */
 export { type Document, readDocuments } from './documents/read-documents';
-export { checkEvents, type EventBatch, parseStoredEvents } from './event-batch';
+export { checkEvents, type EventBatch, type LinedBatch, parseStoredEvents } from './event-batch';
 export { parseJson } from './json/parse-json';
 export { bodyTooLarge, MAX_BODY_BYTES } from './limits';
 export { readEvents } from './read-events';
 export type { ReadOptions } from './read-options';
 export { streamEvents } from './stream-events';
-export { findDateOrder, readTime, readTimes, type TimeFieldOptions } from './time/read-times';
+export { mayNeedDateOrder } from './time/spelled-date';
+export { findDateOrder, readTime, readTimes } from './time/read-times';

@@ -1,5 +1,5 @@
 import { type Chunks, decompress } from './decompress';
-import { BatchBuilder, type EventBatch } from './event-batch';
+import { BatchBuilder, type LinedBatch } from './event-batch';
 import { JsonReader } from './json/json-reader';
 import { checkReadOptions, formatNamedBy, type ReadOptions, type ReadSettings } from './read-options';
 import { decodeText } from './text/decode-text';
@@ -18,7 +18,7 @@ interface EventReader {
 const MAX_LEADING_BLANKS = 1024 * 1024;
 
 /** The events of a file of any size, in constant memory: a batch for each chunk that completed some. */
-export async function* streamEvents(chunks: Chunks, options: StreamOptions = {}): AsyncGenerator<EventBatch> {
+export async function* streamEvents(chunks: Chunks, options: StreamOptions = {}): AsyncGenerator<LinedBatch> {
   const settings = checkReadOptions(options);
   settings.format ??= formatNamedBy(options.fileName ?? '');
   const builder = new BatchBuilder();

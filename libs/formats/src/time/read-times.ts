@@ -6,7 +6,7 @@ import { provenDateOrder } from './spelled-date';
 import { readSpelledTime } from './spelled-time';
 import { AmbiguousDate, type DateOrder, type TimeOptions, UnusableTime } from './time-options';
 
-export interface TimeFieldOptions extends TimeOptions {
+interface TimeFieldOptions extends TimeOptions {
   field: string;
 }
 

@@ -25,6 +25,11 @@ export function readSpelledDate(text: string, order: DateOrder | undefined): num
   throw new AmbiguousDate();
 }
 
+/** Whether a time is written like `03/04/2024`, whatever its numbers. */
+export function mayNeedDateOrder(time: unknown): boolean {
+  return typeof time === 'string' && /(?<![\d/-])\d\d?[-/]\d\d?[-/]\d\d/.test(time);
+}
+
 /** The order that a time such as `25/03/2024 10:15` proves, if it proves one. */
 export function provenDateOrder(text: string): DateOrder | undefined {
   const [, first, second] = /(?<![\d/.-])(\d\d?)[-/.](\d\d?)[-/.]\d\d/.exec(text) ?? [];
