@@ -1,10 +1,12 @@
 import type { MigrationInterface } from 'typeorm';
+import { Log1797700000000 } from './1797700000000-log';
 import { ApiKeys1797700200000 } from './1797700200000-api-keys';
 import { Alerts1797700100000 } from './1797700100000-alerts';
 
 /** TypeORM runs these in the order of the timestamps that end their names. */
 export const MIGRATIONS: (new () => MigrationInterface)[] = [
   // The log, and what is written to it
+  Log1797700000000,
   // Alerts and their delivery
   Alerts1797700100000,
   // Access and backtests

@@ -1,13 +1,21 @@
 import { Module } from '@nestjs/common';
 import { AlertsModule } from './alerts/alerts.module';
 import { ApiKeysModule } from './api-keys/api-keys.module';
+import { EventsModule } from './events/events.module';
 import { OperationsModule } from './operations.module';
+import { RulesModule } from './rules/rules.module';
 import { SilencesModule } from './silences/silences.module';
+import { StreamsModule } from './streams/streams.module';
+import { TablesModule } from './tables/tables.module';
 import { WebhooksModule } from './webhooks/webhooks.module';
 
 @Module({
   imports: [
     // One module for each resource.
+    RulesModule,
+    EventsModule,
+    StreamsModule,
+    TablesModule,
     ApiKeysModule,
     AlertsModule,
     SilencesModule,

@@ -1,5 +1,5 @@
 import { Module, type DynamicModule } from '@nestjs/common';
-import { Database, EmbeddedPostgres } from '@tocsin/store';
+import { Appender, Database, EmbeddedPostgres, Presence } from '@tocsin/store';
 import { Logger } from './logger';
 import { Metrics } from './metrics';
 import { Queues } from './queues';
@@ -10,6 +10,7 @@ export interface Runtime {
   settings: Settings;
   log: Logger;
   database: Database;
+  appender: Appender;
   queues: Queues;
   metrics: Metrics;
 }
@@ -24,13 +25,18 @@ export async function openRuntime(settings: Settings, log: Logger, teardown: Tea
   );
   teardown.add('database', () => database.close());
 
+  const presence = await Presence.open(database);
+  teardown.add('presence', () => presence.close());
+  const appender = new Appender(database, settings.maxLagEvents);
+  teardown.add('appender', () => appender.close());
+
   const queues = new Queues({ databaseUrl, redisUrl: settings.redisUrl }, log);
   teardown.add('queues', () => queues.close());
   await queues
     .connect()
     .catch(blame(settings.redisUrl ? 'REDIS_URL' : databaseSetting, 'cannot open the queue'));
 
-  return { settings, log, database, queues, metrics: new Metrics() };
+  return { settings, log, database, appender, queues, metrics: new Metrics() };
 }
 
 async function startEmbeddedPostgres(settings: Settings, log: Logger, teardown: Teardown): Promise<string> {
@@ -66,6 +72,7 @@ export class RuntimeModule {
       { provide: Settings, useValue: runtime.settings },
       { provide: Logger, useValue: runtime.log },
       { provide: Database, useValue: runtime.database },
+      { provide: Appender, useValue: runtime.appender },
       { provide: Queues, useValue: runtime.queues },
       { provide: Metrics, useValue: runtime.metrics },
     ];

@@ -57,6 +57,7 @@ const environmentSchema = z.object({
   TOCSIN_DELIVERY_RETENTION: durationMs('1s', '36500d', '30d'),
   TOCSIN_WEBHOOK_ALLOW: addressRanges.default([]),
   TOCSIN_WEBHOOK_TIMEOUT: durationMs('100ms', '2m', '15s'),
+  TOCSIN_MAX_LAG: wholeNumber(1, 1_000_000_000).default(2_000_000),
   TOCSIN_LOG_LEVEL: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).default('info'),
 });
 
@@ -73,6 +74,8 @@ export class Settings {
   readonly alertRetentionMs: number;
   readonly deliveryRetentionMs: number;
   readonly sender: SenderOptions;
+  /** How many of a stream's events may wait to be matched before more are refused. */
+  readonly maxLagEvents: number;
   readonly logLevel: (typeof LOG_LEVELS)[number];
 
   constructor(environment: z.output<typeof environmentSchema>) {
@@ -90,6 +93,7 @@ export class Settings {
       allowedRanges: environment.TOCSIN_WEBHOOK_ALLOW,
       timeoutMs: environment.TOCSIN_WEBHOOK_TIMEOUT,
     };
+    this.maxLagEvents = environment.TOCSIN_MAX_LAG;
     this.logLevel = environment.TOCSIN_LOG_LEVEL;
   }
 }

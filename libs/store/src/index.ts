@@ -19,6 +19,31 @@ export { Database, type DatabaseOptions } from './database/database';
 export { prepared, Queryable, Transaction } from './database/queryable';
 export { ConflictError, NotFoundError, OverloadedError, StaleVersionError, UnavailableError } from './errors';
 export { EmbeddedPostgres } from './embedded/embedded-postgres';
+export { Appender } from './log/appender';
+export { CHANNEL } from './log/channels';
+export type { AppendResult } from './log/commit-plan';
+export { EventStore, type StoredEvent } from './log/event-store';
+export type { LogPoint } from './log/log-head';
+export { type History, LogReader, type StoredEntry } from './log/log-reader';
+export { LogRetention } from './log/log-retention';
+export { ProgressWatcher } from './log/progress-watcher';
+export { addStats, RuleStatsStore } from './rules/rule-stats-store';
+export { type CheckedRule, noSuchRule, RuleStore, type StoredRule } from './rules/rule-store';
+export { type Answers, type Asked, type Question, ShardQuestions } from './shards/shard-questions';
+export {
+  type ClaimedShard,
+  type Lease,
+  LeaseLostError,
+  type ShardOverview,
+  type ShardProgress,
+  ShardStore,
+} from './shards/shard-store';
+export { SnapshotStore } from './shards/snapshot-store';
+export { endFrozenSessions, liveWorkers, WorkerLock } from './shards/worker-lock';
+export { markAlive, Presence } from './streams/presence';
+export { StreamClocks } from './streams/stream-clocks';
+export { type StoredStream, StreamStore } from './streams/stream-store';
+export { TableStore } from './tables/table-store';
 export { type Delivery, DeliveryStore } from './webhooks/delivery-store';
 export { DELIVERY_STATUSES } from './webhooks/delivery.entity';
 export {

@@ -5,10 +5,8 @@ export const LOCK_CLASS = {
   migrations: BASE,
   /** Shared by every running instance. */
   presence: BASE + 1,
-  /** Shared by every worker, so that each can count the others. */
-  workers: BASE + 2,
-  /** The second key is the shard's id. */
-  shard: BASE + 3,
+  /** The second key is the worker's id. */
+  worker: BASE + 2,
   /** Held while a rule, table or stream is changed. */
-  catalog: BASE + 4,
+  catalog: BASE + 3,
 } as const;

@@ -1,4 +1,4 @@
-import { DataSource, MigrationExecutor } from 'typeorm';
+import { DataSource, type EntityManager, MigrationExecutor } from 'typeorm';
 import { MIGRATIONS } from '../../../../migrations';
 import { LOCK_CLASS } from './advisory-locks';
 
@@ -19,17 +19,27 @@ export async function migrate(url: string): Promise<void> {
   }).initialize();
   try {
     await dataSource.transaction('READ COMMITTED', async (entities) => {
-      const [server] = await entities.query<{ version: number; name: string }[]>(
-        `SELECT current_setting('server_version_num')::int AS version, current_setting('server_version') AS name`,
-      );
-      if (server!.version < MIN_SERVER_VERSION) {
-        throw new Error(`Tocsin needs Postgres 15 or later, and this server runs ${server!.name}.`);
-      }
+      await checkServer(entities);
       await entities.query(`SET LOCAL idle_in_transaction_session_timeout = '30s'`);
       await entities.query('SELECT pg_advisory_xact_lock($1, 0)', [LOCK_CLASS.migrations]);
       await new MigrationExecutor(dataSource, entities.queryRunner).executePendingMigrations();
     });
   } finally {
     await dataSource.destroy();
+  }
+}
+
+async function checkServer(entities: EntityManager): Promise<void> {
+  const [server] = await entities.query<{ number: number; version: string; encoding: string }[]>(
+    `SELECT current_setting('server_version_num')::int AS number, current_setting('server_version') AS version,
+       current_setting('server_encoding') AS encoding`,
+  );
+  const { number, version, encoding } = server!;
+  if (number < MIN_SERVER_VERSION)
+    throw new Error(`Tocsin needs Postgres 15 or later, and this is ${version}.`);
+  if (encoding !== 'UTF8' && encoding !== 'SQL_ASCII') {
+    throw new Error(
+      `its encoding is ${encoding}, which cannot hold every event. Create it with ENCODING 'UTF8'.`,
+    );
   }
 }

@@ -2,7 +2,7 @@ import { Client } from 'pg';
 import { connectionConfig } from './connection-config';
 import { databaseUnavailable, translateFailure } from './connection-failure';
 
-const PING_INTERVAL_MS = 1000;
+const PINGS_PER_SILENCE_LIMIT = 6;
 const RECONNECT_DELAY_MS = 250;
 
 export interface SessionOptions {
@@ -72,7 +72,7 @@ export class Session {
     };
     this.timer = setTimeout(
       () => void this.rows('SELECT').then(scheduleNext, scheduleNext),
-      PING_INTERVAL_MS,
+      this.options.silenceLimitMs / PINGS_PER_SILENCE_LIMIT,
     );
   }
 

@@ -1,0 +1,147 @@
+/** The head of a stream's log, and the one statement that moves it for events and ticks. */
+import { type ClockSettings, clockSettings, type ClockState } from '@tocsin/engine';
+import type { DecidedTime, TimeSettings } from '@tocsin/rules';
+import { prepared, type Queryable, type Transaction } from '../database/queryable';
+import { CHANNEL } from './channels';
+import { ENTRY_FORMAT, type EntryHeader } from './entry-format';
+
+export interface LogHead {
+  streamId: number;
+  configuredTime: TimeSettings | null;
+  time: DecidedTime | null;
+  revision: number;
+  lastPosition: number;
+  eventTotal: number;
+  lateTotal: number;
+  byteTotal: number;
+  wallMs: number;
+  clock: ClockState;
+  /** How far the slowest shard is behind. */
+  lagEvents: number;
+  lagBytes: number;
+}
+
+/** A point in a log. It has been matched once every shard is past it and has nothing due up to `matchedAtMs`. */
+export interface LogPoint {
+  streamId: number;
+  position: number;
+  matchedAtMs: number;
+}
+
+/** What became of one request. */
+export interface Receipt extends LogPoint {
+  firstSequence: number;
+  accepted: number;
+  late: number;
+}
+
+export interface Append {
+  wallMs: number;
+  clock: ClockState;
+  time: DecidedTime | null;
+  header: EntryHeader;
+  events?: { count: number; lateCount: number; bytes: number; body: Buffer };
+  /** By the hash of their idempotency keys. */
+  receipts?: Map<string, Receipt>;
+}
+
+const LAG = `
+  coalesce(streams.event_total - (SELECT min(event_total) FROM shards WHERE stream_id = streams.id), 0) AS "lagEvents",
+  coalesce(streams.byte_total - (SELECT min(byte_total) FROM shards WHERE stream_id = streams.id), 0) AS "lagBytes"`;
+
+const SELECT_HEAD = `
+  SELECT id AS "streamId", configured_time AS "configuredTime", time, revision, last_position AS "lastPosition",
+    event_total AS "eventTotal", late_total AS "lateTotal", byte_total AS "byteTotal", wall_ms AS "wallMs", clock, ${LAG}
+  FROM streams`;
+
+const READ_BY_ID = prepared(`${SELECT_HEAD} WHERE id = $1`);
+const LOCK_BY_ID = prepared(`${SELECT_HEAD} WHERE id = $1 FOR NO KEY UPDATE`);
+const LOCK_BY_NAME = prepared(`${SELECT_HEAD} WHERE name = $1 FOR NO KEY UPDATE`);
+
+/** The position is taken under the lock on the stream's row, so positions become visible in order. */
+const APPEND = prepared(`
+  WITH receipts AS (
+    SELECT * FROM unnest($13::text[], $14::bigint[], $15::int[], $16::int[], $17::float8[])
+      AS given (key_hash, first_sequence, accepted, late, matched_at_ms)
+  ), head AS (
+    UPDATE streams
+    SET revision = revision + 1, last_position = last_position + 1, wall_ms = $3, clock = $4, time = $5,
+      event_total = event_total + $6::int, late_total = late_total + $7::int, byte_total = byte_total + $8::int
+    WHERE id = $1 AND revision = $2
+      AND NOT EXISTS (SELECT FROM idempotency_keys WHERE stream_id = $1 AND key_hash = ANY($13))
+    RETURNING id, last_position, event_total, byte_total, ${LAG}
+  ), entry AS (
+    INSERT INTO log_entries
+      (stream_id, position, arrived_at_ms, event_total, byte_total, event_count, late_count, format, header, body)
+    SELECT id, last_position, $3, event_total, byte_total, $6, $7, $9, $10, $11 FROM head
+  ), keys AS (
+    INSERT INTO idempotency_keys
+      (stream_id, position, arrived_at_ms, key_hash, first_sequence, accepted, late, matched_at_ms)
+    SELECT id, last_position, $3, receipts.* FROM head, receipts
+  )
+  SELECT "lagEvents", "lagBytes", pg_notify($12, id::text) FROM head`);
+
+export function readHead(sql: Queryable, streamId: number): Promise<LogHead | undefined> {
+  return sql.row(READ_BY_ID, [streamId]);
+}
+
+export function lockHead(tx: Transaction, stream: string | number): Promise<LogHead | undefined> {
+  return tx.row(typeof stream === 'string' ? LOCK_BY_NAME : LOCK_BY_ID, [stream]);
+}
+
+/** Appends after `head`, and gives the new head; or does nothing if the stream has changed or a key is known. */
+export async function appendAfter(
+  sql: Queryable,
+  head: LogHead,
+  append: Append,
+): Promise<LogHead | undefined> {
+  const { wallMs, clock, time } = append;
+  const { count = 0, lateCount = 0, bytes = 0, body = null } = append.events ?? {};
+  const receipts = [...(append.receipts?.values() ?? [])];
+  const lag = await sql.row<Pick<LogHead, 'lagEvents' | 'lagBytes'>>(APPEND, [
+    ...[head.streamId, head.revision, wallMs, JSON.stringify(clock), time && JSON.stringify(time)],
+    ...[count, lateCount, bytes, ENTRY_FORMAT, JSON.stringify(append.header), body, CHANNEL.appended],
+    [...(append.receipts?.keys() ?? [])],
+    receipts.map((receipt) => receipt.firstSequence),
+    receipts.map((receipt) => receipt.accepted),
+    receipts.map((receipt) => receipt.late),
+    receipts.map((receipt) => receipt.matchedAtMs),
+  ]);
+  if (!lag) return undefined;
+  return {
+    ...head,
+    wallMs,
+    clock,
+    time,
+    revision: head.revision + 1,
+    lastPosition: head.lastPosition + 1,
+    eventTotal: head.eventTotal + count,
+    lateTotal: head.lateTotal + lateCount,
+    byteTotal: head.byteTotal + bytes,
+    lagEvents: lag.lagEvents,
+    lagBytes: lag.lagBytes,
+  };
+}
+
+export function findReceipts(
+  tx: Transaction,
+  streamId: number,
+  keyHashes: string[],
+): Promise<(Receipt & { keyHash: string })[]> {
+  return tx.rows(
+    `SELECT key_hash AS "keyHash", stream_id AS "streamId", position, first_sequence AS "firstSequence",
+       accepted, late, matched_at_ms AS "matchedAtMs"
+     FROM idempotency_keys WHERE stream_id = $1 AND key_hash = ANY($2)`,
+    [streamId, keyHashes],
+  );
+}
+
+/** Wall time for this stream: a machine whose clock is behind cannot take it backwards. */
+export function wallNowMs(head: Pick<LogHead, 'wallMs'>): number {
+  return Math.max(Date.now(), head.wallMs);
+}
+
+/** A stream that has not decided what its time is has no events, so nothing in it falls due. */
+export function settingsOf(time: DecidedTime | null): ClockSettings {
+  return time ? clockSettings(time) : { byArrival: false, latenessMs: 0, late: 'list', quiet: 'hold' };
+}

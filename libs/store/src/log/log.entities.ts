@@ -1,0 +1,36 @@
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import type { EntryHeader } from './entry-format';
+
+/** A stream's entries are numbered from 1, without gaps. The totals count up to and including the entry. */
+@Entity('log_entries')
+@Index('log_entries_late', ['streamId', 'position'], { where: 'late_count > 0' })
+@Index('log_entries_table_version', ['tableVersionId'], { where: 'table_version_id IS NOT NULL' })
+export class LogEntryEntity {
+  @PrimaryColumn('bigint', { name: 'stream_id' }) streamId!: number;
+  @PrimaryColumn('bigint') position!: number;
+  @Column('bigint', { name: 'arrived_at_ms' }) arrivedAtMs!: number;
+  @Column('bigint', { name: 'event_total' }) eventTotal!: number;
+  @Column('bigint', { name: 'byte_total' }) byteTotal!: number;
+  @Column('integer', { name: 'event_count', default: 0 }) eventCount!: number;
+  @Column('integer', { name: 'late_count', default: 0 }) lateCount!: number;
+  @Column('smallint') format!: number;
+  @Column('json') header!: EntryHeader;
+  @Column('bytea', { nullable: true }) body!: Buffer | null;
+  @Column('text', { name: 'table_name', nullable: true }) tableName!: string | null;
+  /** A table's content is stored once, however many logs tell of it. Null when the table was deleted. */
+  @Column('bigint', { name: 'table_version_id', nullable: true }) tableVersionId!: number | null;
+}
+
+/** The answer that a request with an idempotency key was given. */
+@Entity('idempotency_keys')
+@Index('idempotency_keys_age', ['arrivedAtMs'])
+export class IdempotencyKeyEntity {
+  @PrimaryColumn('bigint', { name: 'stream_id' }) streamId!: number;
+  @PrimaryColumn('text', { name: 'key_hash', collation: 'C' }) keyHash!: string;
+  @Column('bigint', { name: 'arrived_at_ms' }) arrivedAtMs!: number;
+  @Column('bigint') position!: number;
+  @Column('bigint', { name: 'first_sequence' }) firstSequence!: number;
+  @Column('integer') accepted!: number;
+  @Column('integer') late!: number;
+  @Column('double precision', { name: 'matched_at_ms' }) matchedAtMs!: number;
+}

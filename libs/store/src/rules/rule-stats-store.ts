@@ -1,0 +1,75 @@
+import type { RuleStats } from '@tocsin/engine';
+import type { Database } from '../database/database';
+import type { Lease } from '../shards/shard-store';
+
+const COUNTERS = [
+  'eventsSeen',
+  'missingKey',
+  'typeMismatches',
+  'openPartials',
+  'matches',
+  'timeouts',
+  'throttled',
+  'overflows',
+] as const;
+
+/** Shards save their engines' stats apart from their commits, so what is here can be a moment old. */
+export class RuleStatsStore {
+  constructor(private readonly database: Database) {}
+
+  /** Does nothing for a former owner. */
+  async save(lease: Lease, stats: Map<string, RuleStats>): Promise<void> {
+    await this.database.execute(
+      `INSERT INTO rule_stats (shard_id, rule_id, stats)
+       SELECT id, rule_id, stats
+       FROM (SELECT id FROM shards WHERE id = $1 AND epoch = $2 FOR KEY SHARE) AS shard,
+         unnest($3::text[], $4::json[]) AS changed (rule_id, stats)
+       ON CONFLICT (shard_id, rule_id) DO UPDATE SET stats = excluded.stats`,
+      [
+        lease.shardId,
+        lease.epoch,
+        [...stats.keys()],
+        [...stats.values()].map((each) => JSON.stringify(each)),
+      ],
+    );
+  }
+
+  /** By rule, over all shards: for these rules, or for all that exist. */
+  async totals(ruleIds?: string[]): Promise<Map<string, RuleStats>> {
+    const rows = await this.database.rows<{ id: string; parts: RuleStats[] }>(
+      `SELECT id, json_agg(stats ORDER BY shard_id DESC) AS parts FROM rules JOIN rule_stats ON rule_id = id
+       WHERE $1::text[] IS NULL OR id = ANY($1) GROUP BY id`,
+      [ruleIds],
+    );
+    return new Map(rows.map(({ id, parts }) => [id, addStats(parts)]));
+  }
+
+  async ofShards(ruleId: string, shardIds: number[]): Promise<RuleStats[]> {
+    const rows = await this.database.rows<{ stats: RuleStats }>(
+      'SELECT stats FROM rule_stats WHERE rule_id = $1 AND shard_id = ANY($2)',
+      [ruleId, shardIds],
+    );
+    return rows.map(({ stats }) => stats);
+  }
+
+  async pruneDeletedRules(): Promise<void> {
+    await this.database.execute(
+      'DELETE FROM rule_stats WHERE NOT EXISTS (SELECT FROM rules WHERE id = rule_id)',
+    );
+  }
+}
+
+export function addStats(parts: RuleStats[]): RuleStats {
+  const steps = new Map<string, RuleStats['steps'][number]>();
+  for (const { name, reached, taken } of parts.flatMap((part) => part.steps)) {
+    const step = steps.get(name) ?? { name, reached: 0, taken: 0 };
+    steps.set(name, { name, reached: step.reached + reached, taken: step.taken + taken });
+  }
+  const errors = parts.flatMap((part) => part.lastError ?? []).sort((a, b) => a.time.localeCompare(b.time));
+  const counters = COUNTERS.map((name) => [name, parts.reduce((sum, part) => sum + part[name], 0)]);
+  return {
+    ...(Object.fromEntries(counters) as Pick<RuleStats, (typeof COUNTERS)[number]>),
+    steps: [...steps.values()],
+    lastError: errors.at(-1) ?? null,
+  };
+}

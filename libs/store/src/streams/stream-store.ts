@@ -1,0 +1,133 @@
+import { type ClockState, tick } from '@tocsin/engine';
+import { type DecidedTime, decideTime, type TimeSettings } from '@tocsin/rules';
+import { parseDuration } from '@tocsin/values';
+import type { Database } from '../database/database';
+import { NotFoundError } from '../errors';
+import { CHANNEL } from '../log/channels';
+import { lockHead, settingsOf, wallNowMs } from '../log/log-head';
+import { appendChanges, changeCatalog, createStream, MAX_STREAMS } from './catalog';
+
+/** What is left out stays as it is. */
+export interface StreamSettings {
+  time?: TimeSettings;
+  retention?: string;
+  shards?: number;
+}
+
+export interface StoredStream {
+  name: string;
+  /** Null until it is configured or its first event decides it. */
+  time: TimeSettings | null;
+  retention: string;
+  shards: number;
+  /** An event before this would be late now. */
+  clockMs: number | null;
+  events: number;
+  late: number;
+  /** Events that the slowest shard has not read, and how long ago the first of them arrived. */
+  lagEvents: number;
+  lagMs: number;
+  createdAt: Date;
+}
+
+interface StreamRow extends Omit<StoredStream, 'time' | 'clockMs' | 'lagMs'> {
+  time: DecidedTime | null;
+  configuredTime: TimeSettings | null;
+  clock: ClockState;
+  wallMs: number;
+  unreadSinceMs: number | null;
+}
+
+const SELECT_STREAMS = `
+  SELECT name, time, configured_time AS "configuredTime", retention, shards, clock,
+    wall_ms AS "wallMs", event_total AS events, late_total AS late, created_at AS "createdAt",
+    event_total - slowest.events AS "lagEvents",
+    (SELECT arrived_at_ms FROM log_entries WHERE stream_id = streams.id AND position = slowest.position + 1)
+      AS "unreadSinceMs"
+  FROM streams, LATERAL (
+    SELECT min(position) AS position, min(event_total) AS events FROM shards WHERE stream_id = streams.id
+  ) AS slowest`;
+
+export class StreamStore {
+  constructor(private readonly database: Database) {}
+
+  async list(afterName = '', limit = MAX_STREAMS): Promise<StoredStream[]> {
+    const sql = `${SELECT_STREAMS} WHERE name > $1 ORDER BY name LIMIT $2`;
+    return (await this.database.rows<StreamRow>(sql, [afterName, limit])).map(toStream);
+  }
+
+  async get(name: string): Promise<StoredStream> {
+    const row = await this.database.row<StreamRow>(`${SELECT_STREAMS} WHERE name = $1`, [name]);
+    if (!row) throw noSuchStream(name);
+    return toStream(row);
+  }
+
+  ensure(name: string): Promise<void> {
+    return changeCatalog(this.database, (tx) => createStream(tx, name));
+  }
+
+  configure(name: string, settings: StreamSettings): Promise<void> {
+    return changeCatalog(this.database, async (tx) => {
+      await createStream(tx, name, settings.shards);
+      const head = (await lockHead(tx, name))!;
+      const configuredTime = settings.time ?? head.configuredTime;
+      const time = settings.time ? decideEarly(settings.time, head.time) : head.time;
+      const saved = await tx.row<{ shards: number }>(
+        `UPDATE streams SET configured_time = $2, time = $3,
+           retention = coalesce($4, retention), retention_ms = coalesce($5, retention_ms), shards = coalesce($6, shards)
+         WHERE name = $1 RETURNING shards`,
+        [
+          name,
+          configuredTime && JSON.stringify(configuredTime),
+          time && JSON.stringify(time),
+          settings.retention,
+          settings.retention && parseDuration(settings.retention),
+          settings.shards,
+        ],
+      );
+      await appendChanges(tx, name, [{ header: { kind: 'stream', shards: saved!.shards } }]);
+    });
+  }
+
+  /** Its shards go with it. Its rules and alerts stay, and retention removes its log. */
+  delete(name: string): Promise<void> {
+    return changeCatalog(this.database, async (tx) => {
+      const deleted = await tx.execute(
+        `WITH stream AS (DELETE FROM streams WHERE name = $1 RETURNING id)
+         INSERT INTO deleted_streams SELECT id FROM stream`,
+        [name],
+      );
+      if (deleted === 0) throw noSuchStream(name);
+      await tx.notify(CHANNEL.shards);
+    });
+  }
+}
+
+/** Settings that name no field keep the one in use, or leave it to the next event. */
+function decideEarly(settings: TimeSettings, before: DecidedTime | null): DecidedTime | null {
+  if (settings === 'arrival') return settings;
+  const field = settings.field ?? (before === 'arrival' ? undefined : before?.field);
+  return field === undefined ? null : decideTime({ ...settings, field }, {});
+}
+
+function toStream({
+  time,
+  configuredTime,
+  clock,
+  wallMs,
+  unreadSinceMs,
+  ...stream
+}: StreamRow): StoredStream {
+  const nowMs = wallNowMs({ wallMs });
+  return {
+    ...stream,
+    time: time ?? configuredTime,
+    // Ticks are written only when something is due, so the stored clock may be behind.
+    clockMs: tick(clock, settingsOf(time), nowMs).state.clockMs,
+    lagMs: unreadSinceMs === null ? 0 : Math.max(0, nowMs - unreadSinceMs),
+  };
+}
+
+export function noSuchStream(name: string): NotFoundError {
+  return new NotFoundError(`There is no stream "${name}".`);
+}
