@@ -23,4 +23,6 @@ export interface RaisedAlert {
   alert: Alert;
   /** The sequence number of the event that completed the match or moved time past the deadline; null after a tick. */
   cause: number | null;
+  /** The time of each event in `alert.steps`. Worked out when it is read. */
+  readonly timesMs: Record<string, number[]>;
 }

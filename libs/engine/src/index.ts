@@ -4,8 +4,10 @@
  * a runner finds the key and hands it to the rule's automaton; one heap holds every key's next deadline.
  */
 export type { Alert, RaisedAlert } from './alert';
+export { Engine, type EngineLoader } from './engine';
 export type { EventsEntry, LogEntry, RuleEntry, RuleRemovedEntry, TableEntry, TickEntry } from './log-entry';
 export type { OpenPartial, RuleStats } from './rule-report';
+export { addStats, NO_STATS } from './rule-stats';
 export {
   type Admission,
   admit,
@@ -20,3 +22,5 @@ export {
   wallTimeOf,
 } from './stream-clock';
 export type { TraceEffect, TraceEntry } from './trace';
+export { MAX_TRACE_EFFECTS, Tracer } from './tracer';
+export type { EngineOptions } from './workspace';

@@ -1,4 +1,5 @@
-import type { JsonObject, JsonValue } from '@tocsin/values';
+import type { FailedCondition } from '@tocsin/expression';
+import type { JsonObject } from '@tocsin/values';
 
 /** One moment of one rule: an event that it was shown, or a deadline that came. In order of time. */
 export interface TraceEntry {
@@ -34,10 +35,4 @@ export interface TraceEffect {
   failed?: FailedCondition;
   /** The whole effect as a sentence. */
   message: string;
-}
-
-/** The part of a condition that did not hold, and what its operands were. */
-export interface FailedCondition {
-  expression: string;
-  values: Record<string, JsonValue>;
 }

@@ -26,8 +26,10 @@ export interface Step {
   /** The repeating groups around it, outermost first. */
   readonly groups: readonly Loop[];
   readonly loop: Loop;
-  /** The ways on once this step has taken an event. A wait comes after those that it yields to. */
+  /** The ways on once this step has taken an event. A wait comes after those that it is held by. */
   readonly waits: Wait[];
+  /** Those of its waits' rivals that have an `until`. */
+  readonly stoppable: Rival[];
 }
 
 export interface Loop {
@@ -45,7 +47,7 @@ export interface Wait {
   readonly bit: number;
   /**
    * `take` waits for an event for `step`. The others end the pattern: `complete` as soon as nothing
-   * it yields to is open, `absence` at its deadline, and `nextEvent` on any event that its guards let by.
+   * that it is held by is open, `absence` at its deadline, and `nextEvent` on any event that its guards let by.
    */
   readonly kind: 'take' | 'complete' | 'absence' | 'nextEvent';
   readonly step: Step;
@@ -59,11 +61,23 @@ export interface Wait {
   readonly untils: readonly Condition[];
   /** The `until` of a loop that has not begun: such an event is not taken. */
   readonly refusal: Condition | null;
-  /** The bits of greedy loops' waits. An event that one of them takes ends this one. */
-  readonly yieldsTo: number;
+  /** The greedy loops that it moves on from or leaves out. An event that fits one of them ends the wait. */
+  readonly rivals: readonly Rival[];
+  /** For `complete` after a greedy last step: the bits of that step's waits. */
+  readonly heldBy: number;
   readonly maxGapMs: number;
-  /** False when there are no guards, untils or yields to look at. */
+  /** False when there are no guards, untils or rivals to look at. */
   readonly hindered: boolean;
+}
+
+/** A greedy loop, as seen by a wait that competes with it for events. */
+export interface Rival {
+  readonly step: Step;
+  /** Whether the partial match is in this loop, so that the loop's max can end the rivalry. */
+  readonly begun: boolean;
+  readonly until: Condition | null;
+  /** Set among a partial match's waits once `until` has held. */
+  readonly stoppedBit: number;
 }
 
 /** A negation. */

@@ -1,8 +1,9 @@
-import { ProblemList } from '@tocsin/values';
-import type { Automaton, Guard, Wait } from './automaton';
+import { InputError, ProblemList } from '@tocsin/values';
+import type { Automaton, Guard, Rival, Wait } from './automaton';
 import { type Element, isNegation, lineageOf, readElements, type StepDefinition, stepsOf } from './elements';
 import { type Route, routesFrom, routesIntoPattern } from './routes';
 import { Steps } from './steps';
+import { STOPPED_BITS } from './wait-bits';
 
 /** Definitions → elements → routes → waits. Throws an InputError that lists what is wrong. */
 export function compilePattern(
@@ -16,9 +17,10 @@ export function compilePattern(
   problems.throwIfAny();
 
   const compiler = new WaitCompiler(steps, stepsOf(root).at(-1)!);
-  const start = compiler.waitsOf(routesIntoPattern(root));
+  const start = compiler.waitsOf(null, routesIntoPattern(root));
   for (const element of stepsOf(root)) {
-    if (!isNegation(element)) steps.stepOf(element).waits.push(...compiler.waitsOf(routesFrom(element)));
+    if (!isNegation(element))
+      steps.stepOf(element).waits.push(...compiler.waitsOf(element, routesFrom(element)));
   }
   return {
     steps: steps.all,
@@ -36,15 +38,14 @@ class WaitCompiler {
     private readonly lastStep: Element,
   ) {}
 
-  waitsOf(allRoutes: Route[]): Wait[] {
+  waitsOf(from: Element | null, allRoutes: Route[]): Wait[] {
     const routes = [...new Map(allRoutes.map((route) => [nameOf(route), route])).values()];
     return routes.map((route, at) => {
       const kind = kindOf(route);
       // Only a greedy last step holds back the match itself.
-      const greedy = route.greedy.filter((element) => kind !== 'complete' || element === this.lastStep);
-      const yieldsTo = routes
-        .slice(0, at)
-        .reduce((bits, other, bit) => (other.to && greedy.includes(other.to) ? bits | (1 << bit) : bits), 0);
+      const holders = kind === 'complete' && route.greedy.includes(this.lastStep) ? routes.slice(0, at) : [];
+      const rivals =
+        kind === 'complete' ? [] : route.greedy.map((element) => this.rivalOf(element, from, route));
       const guards = [
         ...route.negations.map((negation) => this.guardOf(negation, null)),
         ...this.loopGuards(route),
@@ -63,9 +64,13 @@ class WaitCompiler {
         guards: kind === 'complete' ? [] : guards,
         untils,
         refusal: route.to && route.repeats !== route.to ? this.steps.untilOf(route.to) : null,
-        yieldsTo,
+        rivals,
+        heldBy: holders.reduce(
+          (bits, other, bit) => (other.to === this.lastStep ? bits | (1 << bit) : bits),
+          0,
+        ),
         maxGapMs: maxGapOf(route),
-        hindered: guards.length > 0 || untils.length > 0 || yieldsTo !== 0,
+        hindered: guards.length > 0 || untils.length > 0 || rivals.length > 0,
       };
     });
   }
@@ -85,6 +90,26 @@ class WaitCompiler {
           return route.repeats === loop ? [this.guardOf(negation, loop)] : [];
         }),
       );
+  }
+
+  private rivalOf(loop: Element, from: Element | null, route: Route): Rival {
+    const step = this.steps.stepOf(loop);
+    const until = this.steps.untilOf(loop);
+    const begun = loop === route.leaves[0];
+    if (!until || !from) return { step, begun, until, stoppedBit: 0 };
+
+    const { stoppable } = this.steps.stepOf(from);
+    const known = stoppable.find((rival) => rival.step === step);
+    const stoppedBit = known?.stoppedBit ?? STOPPED_BITS[stoppable.length];
+    if (stoppedBit === undefined) {
+      throw InputError.at(
+        loop.path,
+        `at most ${STOPPED_BITS.length} greedy steps with until can be open at once. Make one required.`,
+      );
+    }
+    const rival = { step, begun, until, stoppedBit };
+    if (!known) stoppable.push(rival);
+    return rival;
   }
 
   private guardOf(negation: Element, after: Element | null): Guard {
@@ -145,5 +170,5 @@ function sharedLoopOf([entry, ...others]: readonly Wait[]): Wait | null {
   const conditions = [entry.step.condition, ...again.untils, ...guards.map((guard) => guard.step.condition)];
   const inStep =
     again.contiguity !== 'followedByAny' && conditions.every((condition) => !condition.readsSteps);
-  return inStep ? again : null;
+  return inStep ? { ...again, guards } : null;
 }

@@ -22,11 +22,12 @@ export class Moment implements Scope {
   visit = 0;
   partial: PartialMatch | null = null;
   item: JsonValue = null;
-  readonly tables = new Map<string, JsonObject>();
   private rule: RuleContext | null = null;
   private times: { of: PartialMatch; byEvent: Map<JsonValue, number> } | null = null;
 
-  enter(rule: RuleContext): void {
+  constructor(private readonly tables: ReadonlyMap<string, JsonObject>) {}
+
+  enter(rule: RuleContext | null): void {
     this.rule = rule;
     this.partial = null;
     this.visit++;

@@ -1,13 +1,6 @@
 import type { JsonObject } from '@tocsin/values';
 import { type Loop, OWN_COUNT, type Step } from './automaton';
-import { MAX_ROUTES } from './routes';
 import type { Memo } from './step-totals';
-
-/** It has been a match or a timeout, so it cannot time out (again). */
-export const REPORTED = 1 << MAX_ROUTES;
-/** An event has come since its last one, so `notNext` is behind it. */
-export const PASSED_OVER = 1 << (MAX_ROUTES + 1);
-export const WAIT_BITS = REPORTED - 1;
 
 export const NO_ROUNDS: readonly number[] = [];
 
@@ -23,7 +16,7 @@ export class PartialMatch {
   /** Where the latest unbroken run of this step's events begins. */
   runStart: PartialMatch;
   length: number;
-  /** The open waits of `step`, and the flags above. */
+  /** The open waits of `step`, and flags: see wait-bits. */
   waits = 0;
   next: PartialMatch | null = null;
   memo: Memo | null = null;
@@ -35,8 +28,8 @@ export class PartialMatch {
     readonly ordinal: number,
     readonly step: Step,
     readonly parent: PartialMatch | null,
-    /** Repetitions of `step` so far. */
-    readonly count: number,
+    /** Repetitions of `step` so far; in a queue, the link's number. */
+    public count: number,
     /** Repetitions of each of `step.groups` so far. */
     readonly rounds: readonly number[],
   ) {
@@ -53,6 +46,10 @@ export class PartialMatch {
     return span;
   }
 
+  get isSpan(): boolean {
+    return this.parent === null && this.length > 1;
+  }
+
   countOf(loop: Loop): number {
     return loop.depth === OWN_COUNT ? this.count : this.rounds[loop.depth]!;
   }
@@ -66,16 +63,20 @@ export class PartialMatch {
     for (let link = this.first, to = 0; to < at; link = link.next!) history[to++] = link;
     return history;
   }
+}
 
-  /** The events by step name, as an alert shows them. */
-  eventsByStep(): Record<string, JsonObject[]> {
-    const steps: Record<string, JsonObject[]> = {};
-    for (const { step, event } of this.history()) {
-      if (Object.hasOwn(steps, step.name)) steps[step.name]!.push(event);
-      else steps[step.name] = [event];
-    }
-    return steps;
+/** Something of each taken event, by step name, as an alert shows its events. */
+export function byStep<Value>(
+  history: PartialMatch[],
+  valueOf: (taken: PartialMatch) => Value,
+): Record<string, Value[]> {
+  const steps: Record<string, Value[]> = {};
+  for (const taken of history) {
+    const { name } = taken.step;
+    if (Object.hasOwn(steps, name)) steps[name]!.push(valueOf(taken));
+    else steps[name] = [valueOf(taken)];
   }
+  return steps;
 }
 
 export function lastTakenBy(step: number, partial: PartialMatch | null): PartialMatch | null {

@@ -1,5 +1,6 @@
 import { InputError } from '@tocsin/values';
 import { type Contiguity, type Element, isNegation } from './elements';
+import { MAX_WAITS } from './wait-bits';
 
 /** A way from one step to the next event taken, or to the end, past whatever is optional. */
 export interface Route {
@@ -17,9 +18,6 @@ export interface Route {
   /** Groups that it enters from outside. */
   enters: Element[];
 }
-
-/** A partial match keeps its open waits in the bits of a small integer, beside two flags. */
-export const MAX_ROUTES = 28;
 
 const DIRECT: Route = {
   to: null,
@@ -79,9 +77,9 @@ function intoBody(element: Element, route: Route, contiguity: Contiguity): Route
 }
 
 function bounded(element: Element, routes: Route[]): Route[] {
-  if (routes.length <= MAX_ROUTES) return routes;
+  if (routes.length <= MAX_WAITS) return routes;
   throw InputError.at(
     element.path || 'pattern',
-    `more than ${MAX_ROUTES} ways lead on from here. Make fewer of the steps that follow optional.`,
+    `more than ${MAX_WAITS} ways lead on from here. Make fewer of the steps that follow optional.`,
   );
 }

@@ -28,8 +28,7 @@ export function totalsOf(step: number, partial: PartialMatch | null, measure: Me
     pending.push(taken);
   }
   for (const taken of pending.reverse()) {
-    const isSpan = taken.parent === null && taken.length > 1;
-    totals = isSpan ? spanTotals(taken, measure) : addToTotals(totals, measure(taken.event));
+    totals = taken.isSpan ? spanTotals(taken, measure) : addToTotals(totals, measure(taken.event));
     taken.memo = { measure, totals, afterPivot: null, next: taken.memo };
   }
   return totals;

@@ -26,6 +26,7 @@ export class Steps {
       groups: repeatingGroupsAround(element).map((group) => this.loopOf(group)),
       loop: this.loopOf(element),
       waits: [],
+      stoppable: [],
     }));
     for (const element of descendantsOf(root)) {
       const until = this.compile(element, 'until');

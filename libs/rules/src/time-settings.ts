@@ -19,6 +19,10 @@ const eventTimeSchema = z.strictObject({
     .describe('The unit of epoch numbers. Default: by their size.')
     .optional(),
   dateOrder: z.enum(['dmy', 'mdy']).describe('How to read a date such as 03/04/2024.').optional(),
+  repeatedHour: z
+    .enum(['first', 'second'])
+    .describe('Which is meant by a local time in the hour that repeats when clocks go back.')
+    .optional(),
   tieBreak: fieldPathSchema.describe('The field that orders events of equal time.').optional(),
   late: z.enum(['list', 'match']).describe('Whether rules also see late events. Default list.').optional(),
   quiet: z

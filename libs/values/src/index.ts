@@ -4,6 +4,7 @@
  */
 export { DURATION_PATTERN, formatDuration, parseDuration } from './duration';
 export { fieldReader, type FieldReader } from './field-path';
-export { formatPath, InputError, type Problem, ProblemList } from './input-error';
+export { hashText, scramble } from './hash';
+export { formatPath, InputError, type Problem, ProblemList, problemUnder, under } from './input-error';
 export { canonicalJson, isJsonObject, type JsonObject, type JsonValue } from './json';
 export { didYouMean } from './nearest-name';

@@ -24,11 +24,26 @@ export class InputError extends Error {
 
   /** The same error, for input that was found at `prefix` inside something larger. */
   under(prefix: string): InputError {
-    const join = (path: string): string => (/^(\[|$)/.test(path) ? prefix + path : `${prefix}.${path}`);
     return new InputError(
-      this.problems.map((problem) => ({ ...problem, path: join(problem.path) })),
+      this.problems.map((problem) => problemUnder(prefix, problem)),
       this.reason,
     );
+  }
+}
+
+export function problemUnder(prefix: string, problem: Problem): Problem {
+  return {
+    ...problem,
+    path: /^(\[|$)/.test(problem.path) ? prefix + problem.path : `${prefix}.${problem.path}`,
+  };
+}
+
+/** Runs a check of the part of some input that is at `prefix`. */
+export function under<Result>(prefix: string, check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof InputError ? error.under(prefix) : error;
   }
 }
 

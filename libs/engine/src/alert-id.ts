@@ -1,0 +1,36 @@
+import type { PartialMatch } from '@tocsin/pattern';
+import { hashText, scramble } from '@tocsin/values';
+
+const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+
+export type IdSeed = readonly [number, number, number];
+
+export function idSeedOf(streamId: string, ruleId: string, version: number): IdSeed {
+  const text = `${streamId} ${ruleId} ${version}`;
+  return [hashText(text, 1), hashText(text, 2), hashText(text, 3)];
+}
+
+/**
+ * A version 8 UUID: the alert's time, so that ids stored together sort together, and 74 bits hashed from
+ * what makes a match the one it is. No count of earlier alerts enters it, so sharding cannot change it.
+ */
+export function alertId(seed: IdSeed, timeMs: number, history: PartialMatch[], variant: number): string {
+  let [a, b, c] = seed;
+  a ^= scramble(variant);
+  for (const { ordinal, step } of history) {
+    a = scramble(a ^ ordinal) + c;
+    b = scramble(b + step.index + 128 * Math.floor(ordinal / 2 ** 32)) ^ a;
+    c = scramble(c ^ b);
+  }
+  [a, b] = [scramble(a ^ c), scramble(b + c)];
+  const time = Math.max(0, Math.floor(timeMs));
+  const high = Math.floor(time / 2 ** 16);
+  const version = 0x8000 | (a & 0x0fff);
+  const layout = 0x8000 | (b & 0x3fff);
+  return `${hex(high >>> 16)}${hex(high)}-${hex(time % 2 ** 16)}-${hex(version)}-${hex(layout)}-${hex(b >>> 16)}${hex(c >>> 16)}${hex(c)}`;
+}
+
+/** The low 16 bits. */
+function hex(bits: number): string {
+  return HEX[(bits >>> 8) & 0xff]! + HEX[bits & 0xff]!;
+}

@@ -1,0 +1,61 @@
+import {
+  canonicalJson,
+  fieldReader,
+  type FieldReader,
+  hashText,
+  isJsonObject,
+  type JsonObject,
+  type JsonValue,
+} from '@tocsin/values';
+
+/** Reads a rule's key. Snapshots store the text of keys, so its form must not change. */
+export class KeyReader {
+  private readonly readers: FieldReader[];
+  private readonly only: FieldReader | null;
+
+  constructor(readonly paths: readonly string[]) {
+    this.readers = paths.map(fieldReader);
+    this.only = paths.length === 1 ? this.readers[0]! : null;
+  }
+
+  /** The same text for the same key; null if a field is missing. */
+  textOf(event: JsonObject): string | null {
+    if (this.only !== null) return partOf(this.only(event));
+    let text = '';
+    for (const read of this.readers) {
+      const part = partOf(read(event));
+      if (part === null) return null;
+      text += `${part.length}:${part}`;
+    }
+    return text;
+  }
+
+  objectOf(event: JsonObject): JsonObject {
+    return Object.fromEntries(this.paths.map((path, at) => [path, this.readers[at]!(event)]));
+  }
+
+  /** A key as a person gives it: the value of a one-field key, or a JSON object. */
+  textOfQuery(query: string): string | null {
+    const object = parseObject(query);
+    return (object && this.textOf(object)) ?? (this.only ? query : null);
+  }
+}
+
+/** Rules with no key are spread by their id. */
+export function shardOf(ruleId: string, keyText: string, shards: number): number {
+  return (hashText(keyText || ruleId) >>> 0) % shards;
+}
+
+function partOf(value: JsonValue): string | null {
+  if (typeof value === 'string' || value === null) return value;
+  return typeof value === 'object' ? canonicalJson(value) : String(value);
+}
+
+function parseObject(text: string): JsonObject | undefined {
+  try {
+    const value: unknown = JSON.parse(text);
+    return isJsonObject(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,123 @@
+import { fieldReader, type JsonObject, type JsonValue } from '@tocsin/values';
+import { Heap } from 'heap-js';
+import type { EventsEntry } from './log-entry';
+
+/** Past this, the earliest events are matched without waiting for the clock. */
+const MAX_WAITING_EVENTS = 2_000_000;
+
+/** Events in the order that rules see them. The arrays are never changed, so a snapshot can share them. */
+export interface Run {
+  readonly events: readonly JsonObject[];
+  readonly timesMs: Float64Array;
+  readonly sequences: Float64Array;
+  readonly tieBreak: string | undefined;
+}
+
+/** The events of a run from `from` up to `to`. */
+export interface Stretch {
+  run: Run;
+  from: number;
+  to: number;
+}
+
+/**
+ * Holds events until the clock reaches them. Each batch is sorted once, and the batches are merged, so
+ * a stream that is already in order pays for no more than a comparison on each event.
+ */
+export class ReorderBuffer {
+  private readonly waiting = new Heap<Stretch>((a, b) => compare(a.run, a.from, b.run, b.from));
+  private size = 0;
+
+  get nextMs(): number {
+    const first = this.waiting.peek();
+    return first ? first.run.timesMs[first.from]! : Infinity;
+  }
+
+  add({ events, timesMs, firstSequence, tieBreak }: EventsEntry): void {
+    const sequences = new Float64Array(events.length);
+    for (let at = 0; at < sequences.length; at++) sequences[at] = firstSequence + at;
+    const run = { events: events.slice(), timesMs, sequences, tieBreak };
+    this.addRun(isInOrder(run) ? run : sorted(run));
+  }
+
+  addRun(run: Run): void {
+    if (run.events.length === 0) return;
+    this.waiting.push({ run, from: 0, to: run.events.length });
+    this.size += run.events.length;
+  }
+
+  /** Takes out the next events that are due and lie together in one run. */
+  take(untilMs: number): Stretch | undefined {
+    const excess = this.size - MAX_WAITING_EVENTS;
+    if (this.size === 0 || (this.nextMs > untilMs && excess <= 0)) return undefined;
+    const { run, from, to: end } = this.waiting.pop()!;
+    const rival = this.waiting.peek();
+    const rivalMs = this.nextMs;
+    let to = from + 1;
+    for (; to < end; to++) {
+      const timeMs = run.timesMs[to]!;
+      if (timeMs > untilMs && to - from >= excess) break;
+      if (timeMs >= rivalMs && compare(run, to, rival!.run, rival!.from) > 0) break;
+    }
+    this.size -= to - from;
+    // Or one event dated tomorrow would keep its whole batch in memory.
+    if (to < end) this.waiting.push(to > end / 2 ? rest(run, to) : { run, from: to, to: end });
+    return { run, from, to };
+  }
+
+  contents(): Stretch[] {
+    return this.waiting.toArray();
+  }
+}
+
+function rest({ events, timesMs, sequences, tieBreak }: Run, from: number): Stretch {
+  const run = {
+    events: events.slice(from),
+    timesMs: timesMs.slice(from),
+    sequences: sequences.slice(from),
+    tieBreak,
+  };
+  return { run, from: 0, to: run.events.length };
+}
+
+function isInOrder(run: Run): boolean {
+  const { timesMs } = run;
+  for (let at = 1; at < timesMs.length; at++) {
+    if (!(timesMs[at - 1]! < timesMs[at]! || compare(run, at - 1, run, at) < 0)) return false;
+  }
+  return !Number.isNaN(timesMs[0]);
+}
+
+/** Also leaves out the late events, whose time is NaN. */
+function sorted(run: Run): Run {
+  const order = [...run.timesMs.keys()]
+    .filter((at) => !Number.isNaN(run.timesMs[at]))
+    .sort((a, b) => compare(run, a, run, b));
+  return {
+    events: order.map((at) => run.events[at]!),
+    timesMs: new Float64Array(order.map((at) => run.timesMs[at]!)),
+    sequences: new Float64Array(order.map((at) => run.sequences[at]!)),
+    tieBreak: run.tieBreak,
+  };
+}
+
+/** By time, then tie-break, then arrival. */
+function compare(a: Run, atA: number, b: Run, atB: number): number {
+  const byTime = a.timesMs[atA]! - b.timesMs[atB]!;
+  if (byTime !== 0) return byTime;
+  return compareTies(tieOf(a, atA), tieOf(b, atB)) || a.sequences[atA]! - b.sequences[atB]!;
+}
+
+function tieOf({ tieBreak, events }: Run, at: number): number | bigint | string | null {
+  const value: JsonValue = tieBreak === undefined ? null : fieldReader(tieBreak)(events[at]!);
+  // A long integer arrives as its digits, and must still sort as a number.
+  if (typeof value === 'string') return /^-?\d{1,64}$/.test(value) ? BigInt(value) : value;
+  return typeof value === 'number' ? value : null;
+}
+
+/** Numbers, then text, then events that lack the field. */
+function compareTies(a: ReturnType<typeof tieOf>, b: ReturnType<typeof tieOf>): number {
+  if (a === null || b === null) return Number(a === null) - Number(b === null);
+  const byKind = Number(typeof a === 'string') - Number(typeof b === 'string');
+  return byKind || Number(a > b) - Number(a < b);
+}

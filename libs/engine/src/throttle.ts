@@ -1,0 +1,37 @@
+import type { Alert } from './alert';
+
+/** Past this, the key that alerted longest ago is forgotten, and so may alert again early. */
+const MAX_THROTTLED_KEYS = 2_000_000;
+
+/** When each key last raised an alert of each kind, oldest first. */
+export class Throttle {
+  constructor(
+    readonly raisedAtMs = { match: new Map<string, number>(), timeout: new Map<string, number>() },
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.raisedAtMs.match.size + this.raisedAtMs.timeout.size === 0;
+  }
+
+  blocks(kind: Alert['kind'], key: string, nowMs: number, periodMs: number): boolean {
+    return nowMs < (this.raisedAtMs[kind].get(key) ?? -Infinity) + periodMs;
+  }
+
+  start(kind: Alert['kind'], key: string, nowMs: number): void {
+    this.raisedAtMs[kind].delete(key);
+    this.raisedAtMs[kind].set(key, nowMs);
+  }
+
+  forgetUpTo(timeMs: number): void {
+    for (const keys of Object.values(this.raisedAtMs)) {
+      for (const [key, raisedAtMs] of keys) {
+        if (raisedAtMs > timeMs && keys.size <= MAX_THROTTLED_KEYS) break;
+        keys.delete(key);
+      }
+    }
+  }
+
+  copy(): Throttle {
+    return new Throttle({ match: new Map(this.raisedAtMs.match), timeout: new Map(this.raisedAtMs.timeout) });
+  }
+}

@@ -1,0 +1,64 @@
+import type { FailedCondition } from '@tocsin/expression';
+import { blockingGuard, type Moment, type PartialMatch, type Verdict, type Wait } from '@tocsin/pattern';
+import { formatDuration } from '@tocsin/values';
+import type { TraceEffect } from './trace';
+
+const MAX_VALUE_CHARS = 80;
+
+/** Why one wait did not take an event. `text` is empty when there is nothing to explain. */
+export interface Finding extends Pick<TraceEffect, 'step' | 'reason' | 'failed'> {
+  verdict: Verdict;
+  text: string;
+}
+
+export function describeVerdict(
+  partial: PartialMatch | null,
+  wait: Wait,
+  verdict: Verdict,
+  moment: Moment,
+): Finding {
+  const step = wait.step.name;
+  switch (verdict) {
+    case 'passedOver':
+    case 'missed': {
+      if (wait.kind === 'absence') return { verdict, step, text: `it does not fit the negation "${step}"` };
+      if (wait.kind !== 'take') return { verdict, text: '' };
+      const failed = wait.step.condition.whyNot(moment);
+      const needs = verdict === 'missed' && partial ? ', which needs the very next event' : '';
+      const text = `it does not fit "${step}"${needs} (${describeFailure(failed)})`;
+      return { verdict, step, reason: 'condition', failed, text };
+    }
+    case 'negated': {
+      const { name } = blockingGuard(wait, partial, moment)!.step;
+      return { verdict, step: name, reason: 'negation', text: `it fits the negation "${name}"` };
+    }
+    case 'until':
+    case 'refused': {
+      const until = wait.untils.find((condition) => condition.holds(moment)) ?? wait.refusal;
+      return {
+        verdict,
+        step,
+        reason: 'until',
+        text: `until holds for "${step}" (${until?.expression?.source ?? ''})`,
+      };
+    }
+    case 'yielded':
+      return { verdict, step, reason: 'greedy', text: 'it fits the greedy loop' };
+    default:
+      return { verdict, text: '' };
+  }
+}
+
+export function describeFailure({ expression, values }: FailedCondition): string {
+  const shown = Object.entries(values).map(([name, value]) => {
+    const json = JSON.stringify(value);
+    return `${name} is ${json.length > MAX_VALUE_CHARS ? `${json.slice(0, MAX_VALUE_CHARS)}…` : json}`;
+  });
+  return `${expression} does not hold${shown.length > 0 ? `, as ${shown.join(' and ')}` : ''}`;
+}
+
+export function describeDeadline(partial: PartialMatch, withinMs: number, nowMs: number): string {
+  return partial.first.timeMs + withinMs <= nowMs
+    ? `within ran out, ${formatDuration(withinMs)} after its first event`
+    : `maxGap ran out, ${formatDuration(nowMs - partial.timeMs)} after its last event`;
+}

@@ -1,0 +1,159 @@
+import { MAX_TRACE_EFFECTS, type RuleStats } from '@tocsin/engine';
+import { type CompiledRule, type DecidedTime, expressionsOf } from '@tocsin/rules';
+import {
+  didYouMean,
+  fieldReader,
+  isJsonObject,
+  type JsonObject,
+  type JsonValue,
+  type Problem,
+  problemUnder,
+} from '@tocsin/values';
+
+/** A field that is being looked for, until some event has it. */
+interface Field {
+  name: string;
+  isIn: (event: JsonObject) => boolean;
+}
+
+interface Watched {
+  place: string;
+  compiled: CompiledRule;
+  warnings: Problem[];
+  mismatches: Set<Problem>;
+  fields: { identity: string; name: string; at: Omit<Problem, 'message'> }[];
+  stats: () => RuleStats;
+}
+
+const SAMPLED_EVENTS = 200;
+
+/** Looks for the usual reasons why a rule does not fire: a misspelt field, a missing table, a number sent as text. */
+export class Diagnosis {
+  private readonly rules = new Map<string, Watched>();
+  private readonly unseen = new Map<string, Field>();
+  private readonly seen = new Set<string>();
+  private readonly tables = new Set<string>();
+  /** The field names of the first events, to suggest from. */
+  private readonly sampledNames = new Set<string>();
+  private events = 0;
+  private timeField: string | undefined;
+  private truncatedTrace = false;
+
+  watch(compiled: CompiledRule, warnings: Problem[], place: string, stats: () => RuleStats): void {
+    const fields = [
+      ...compiled.keyPaths.map((path) => ({ ...this.lookForPath(path), at: { path: 'keyBy' } })),
+      ...(compiled.automaton.steps.some((step) => step.condition.type !== undefined)
+        ? [{ ...this.lookForPath('type'), at: { path: 'pattern' } }]
+        : []),
+      ...expressionsOf(compiled).flatMap(({ path, reads }) =>
+        reads.fields.map(({ names, column }) => ({
+          ...this.lookFor(JSON.stringify(names), {
+            name: names.join('.'),
+            isIn: (event) => hasField(event, names),
+          }),
+          at: { path, column },
+        })),
+      ),
+    ];
+    this.rules.set(compiled.rule.id, { place, compiled, warnings, mismatches: new Set(), fields, stats });
+  }
+
+  forget(ruleId: string): void {
+    this.rules.delete(ruleId);
+  }
+
+  noteEvents(events: readonly JsonObject[], time: DecidedTime): void {
+    if (this.timeField === undefined && time !== 'arrival')
+      this.timeField = this.lookForPath(time.field).name;
+    for (const event of events.slice(0, Math.max(0, SAMPLED_EVENTS - this.events))) {
+      for (const name of namesIn(event, 3)) this.sampledNames.add(name);
+    }
+    this.events += events.length;
+    for (const [identity, { isIn }] of this.unseen) {
+      if (!events.some(isIn)) continue;
+      this.unseen.delete(identity);
+      this.seen.add(identity);
+    }
+  }
+
+  noteTable(name: string): void {
+    this.tables.add(name);
+  }
+
+  noteMismatch(ruleId: string, problem: Problem): void {
+    this.rules.get(ruleId)?.mismatches.add(problem);
+  }
+
+  noteTruncatedTrace(): void {
+    this.truncatedTrace = true;
+  }
+
+  warnings(): Problem[] {
+    const warnings = [...this.rules.values()].flatMap((rule) =>
+      this.warningsOf(rule).map((warning) => problemUnder(rule.place, warning)),
+    );
+    if (this.timeField !== undefined && this.unseen.has(`path ${this.timeField}`)) {
+      warnings.push({ path: 'time.field', message: this.noEventHad(this.timeField) });
+    }
+    if (this.truncatedTrace) {
+      warnings.push({
+        path: 'explain',
+        message: `the trace stops after ${MAX_TRACE_EFFECTS} lines. Explain fewer events.`,
+      });
+    }
+    return warnings;
+  }
+
+  private warningsOf({ compiled, warnings, mismatches, fields, stats }: Watched): Problem[] {
+    if (this.events === 0) return warnings;
+    const missing = fields
+      .filter(({ identity }) => this.unseen.has(identity))
+      .filter(({ name }, at, all) => all.findIndex((other) => other.name === name) === at)
+      .map(({ name, at }) => ({ ...at, message: this.noEventHad(name) }));
+    const absentTables = expressionsOf(compiled).flatMap(({ path, reads }) =>
+      [...new Set(reads.tables)]
+        .filter((name) => !this.tables.has(name))
+        .map((name) => ({ path, message: `there is no table "${name}".${didYouMean(name, this.tables)}` })),
+    );
+    const { overflows, lastError } = stats();
+    return [
+      ...warnings,
+      ...missing,
+      ...absentTables,
+      ...mismatches,
+      ...(overflows > 0
+        ? [{ path: 'pattern', message: `${overflows} partial matches or alerts were shed at a limit.` }]
+        : []),
+      ...(lastError ? [{ path: '', message: lastError.message }] : []),
+    ];
+  }
+
+  private noEventHad(name: string): string {
+    return `no event had the field "${name}".${didYouMean(name, this.sampledNames)}`;
+  }
+
+  private lookForPath(path: string): { identity: string; name: string } {
+    const read = fieldReader(path);
+    return this.lookFor(`path ${path}`, { name: path, isIn: (event) => read(event) !== null });
+  }
+
+  private lookFor(identity: string, field: Field): { identity: string; name: string } {
+    if (!this.seen.has(identity)) this.unseen.set(identity, field);
+    return { identity, name: field.name };
+  }
+}
+
+function hasField(value: JsonValue | undefined, names: string[], depth = 0): boolean {
+  const name = names[depth];
+  if (name === undefined) return true;
+  if (Array.isArray(value)) return value.some((element) => hasField(element, names, depth));
+  return isJsonObject(value) && Object.hasOwn(value, name) && hasField(value[name], names, depth + 1);
+}
+
+function namesIn(value: JsonValue, levels: number): string[] {
+  if (!isJsonObject(value) || levels === 0) return [];
+  return Object.entries(value).flatMap(([name, inner]) => [
+    name,
+    ...namesIn(inner, levels - 1).map((innerName) => `${name}.${innerName}`),
+  ]);
+}

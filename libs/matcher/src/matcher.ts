@@ -1,0 +1,177 @@
+import {
+  admit,
+  type Alert,
+  type ClockSettings,
+  clockSettings,
+  Engine,
+  type LogEntry,
+  moveTo,
+  NEW_CLOCK,
+  type OpenPartial,
+  type RuleStats,
+  type TraceEntry,
+  Tracer,
+} from '@tocsin/engine';
+import { readTime, readTimes } from '@tocsin/formats';
+import {
+  checkRule,
+  checkTable,
+  checkTimeSettings,
+  type DecidedTime,
+  decideTime,
+  partialsAfterChange,
+  type Rule,
+  type RuleInput,
+  type TimeSettings,
+} from '@tocsin/rules';
+import { InputError, isJsonObject, type JsonObject, type Problem, under } from '@tocsin/values';
+import { Diagnosis } from './diagnosis';
+
+export interface MatcherOptions {
+  rules: readonly RuleInput[];
+  tables?: Readonly<Record<string, object>>;
+  /** As on a stream, except that `quiet` is `hold` unless it is set: only events and `advanceTo` move time. */
+  time?: TimeSettings;
+  /** Keep a trace of every decision, for `takeTrace`. */
+  explain?: boolean;
+}
+
+/** Throws an InputError that names the place of anything wrong. */
+export function createMatcher(options: MatcherOptions): Matcher {
+  return new Matcher(options, (at) => `rules[${at}]`);
+}
+
+export class Matcher {
+  /** How many events were behind the clock. */
+  late = 0;
+  private readonly engine: Engine;
+  private readonly tracer: Tracer | undefined;
+  private readonly diagnosis = new Diagnosis();
+  private readonly rules = new Map<string, { rule: Rule; version: number }>();
+  private readonly settings: TimeSettings | undefined;
+  private decided: { time: DecidedTime; clock: ClockSettings } | undefined;
+  private clock = NEW_CLOCK;
+  private sequence = 0;
+  private finished = false;
+
+  constructor({ rules, tables = {}, time, explain }: MatcherOptions, placeOfRule: (at: number) => string) {
+    this.settings = time === undefined ? undefined : under('time', () => checkTimeSettings(time));
+    this.tracer = explain ? new Tracer() : undefined;
+    this.engine = new Engine({
+      streamId: 'matcher',
+      tracer: this.tracer,
+      onMismatch: (ruleId, problem) => this.diagnosis.noteMismatch(ruleId, problem),
+    });
+    for (const [name, table] of Object.entries(tables)) this.setTable(name, table);
+    if (!Array.isArray(rules)) throw InputError.at('rules', 'expected a list of rules.');
+    rules.forEach((input: unknown, at) => {
+      const place = placeOfRule(at);
+      const { rule, warnings } = under(place, () => checkRule(input, `rule-${at + 1}`));
+      if (this.rules.has(rule.id))
+        throw InputError.at(`${place}.id`, `another rule has the id "${rule.id}".`);
+      this.install(rule, warnings, place);
+    });
+  }
+
+  /** What is risky in the rules, and what the events so far suggest is wrong with them. */
+  get warnings(): Problem[] {
+    return this.diagnosis.warnings();
+  }
+
+  /** One call is one request: its events are sorted by time and never make each other late. All or nothing. */
+  push(events: readonly object[], placeOf?: (index: number) => string): Alert[] {
+    if (this.finished) throw new Error('This matcher has finished: its time has run out.');
+    const list = checkObjects(events);
+    const decided = this.decided ?? (list[0] && this.decide(list[0]));
+    if (!decided) return [];
+    const { time, clock } = decided;
+    const wallMs = Date.now();
+    const timesMs =
+      time === 'arrival' ? new Float64Array(list.length) : readTimes(list, time, wallMs, placeOf);
+    const { state, untilMs, late } = admit(this.clock, clock, timesMs, wallMs);
+
+    const firstSequence = this.sequence;
+    this.decided = decided;
+    this.clock = state;
+    this.late += late.length;
+    this.sequence += list.length;
+    this.diagnosis.noteEvents(list, time);
+    const tieBreak = time === 'arrival' ? undefined : time.tieBreak;
+    return this.apply({ kind: 'events', firstSequence, events: list, timesMs, tieBreak, untilMs });
+  }
+
+  /** Moves the clock forward, as the clock route does. A number is in epoch milliseconds. */
+  advanceTo(time: Date | string | number): Alert[] {
+    const zone = this.settings === 'arrival' ? undefined : this.settings?.zone;
+    const timeMs = readTime(time instanceof Date ? time.getTime() : time, { zone, unit: 'ms' });
+    const { state, untilMs } = moveTo(this.clock, timeMs, Date.now());
+    this.clock = state;
+    return this.apply({ kind: 'tick', untilMs });
+  }
+
+  /** Runs time out: waiting events are matched and every deadline comes. */
+  finish(): Alert[] {
+    this.finished = true;
+    return this.apply({ kind: 'tick', untilMs: Infinity });
+  }
+
+  /** Adds a rule, or replaces the one with its id as the service would. */
+  setRule(input: RuleInput & { id: string }): void {
+    const { rule, warnings } = checkRule(input, input.id);
+    this.install(rule, warnings, input.id);
+  }
+
+  removeRule(ruleId: string): void {
+    this.diagnosis.forget(ruleId);
+    this.apply({ kind: 'ruleRemoved', ruleId, partials: 'dropped' });
+  }
+
+  /** Null deletes the table. */
+  setTable(name: string, contents: object | null): void {
+    const table = contents === null ? null : under(`tables.${name}`, () => checkTable(name, contents));
+    this.diagnosis.noteTable(name);
+    this.apply({ kind: 'table', name, table });
+  }
+
+  stats(ruleId: string): RuleStats | undefined {
+    return this.engine.stats(ruleId);
+  }
+
+  partials(ruleId: string, { key, limit = 1000 }: { key?: string; limit?: number } = {}): OpenPartial[] {
+    return this.engine.partials(ruleId, { key, limit });
+  }
+
+  /** The trace since the last call. Empty without `explain`. */
+  takeTrace(): TraceEntry[] {
+    if (this.tracer?.truncated) this.diagnosis.noteTruncatedTrace();
+    return this.tracer?.take() ?? [];
+  }
+
+  private install(rule: Rule, warnings: Problem[], place: string): void {
+    const before = this.rules.get(rule.id);
+    const version = (before?.version ?? 0) + 1;
+    this.rules.set(rule.id, { rule, version });
+    if (!rule.enabled) return this.removeRule(rule.id);
+    const partials = before ? partialsAfterChange(before.rule, rule, false) : 'dropped';
+    this.apply({ kind: 'rule', rule, version, partials });
+    this.diagnosis.watch(this.engine.compiled(rule.id)!, warnings, place, () => this.stats(rule.id)!);
+  }
+
+  private decide(firstEvent: JsonObject): { time: DecidedTime; clock: ClockSettings } {
+    const time = decideTime(this.settings, firstEvent);
+    const quiet = typeof this.settings === 'object' ? this.settings.quiet : undefined;
+    return { time, clock: { ...clockSettings(time), quiet: quiet ?? 'hold' } };
+  }
+
+  private apply(entry: LogEntry): Alert[] {
+    return this.engine.apply(entry).map((raised) => raised.alert);
+  }
+}
+
+function checkObjects(events: unknown): JsonObject[] {
+  if (!Array.isArray(events)) throw InputError.at('events', 'expected a list of events.');
+  for (let at = 0; at < events.length; at++) {
+    if (!isJsonObject(events[at])) throw InputError.at(`events[${at}]`, 'an event must be a JSON object.');
+  }
+  return events as JsonObject[];
+}

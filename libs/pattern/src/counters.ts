@@ -1,0 +1,38 @@
+import { type Loop, OWN_COUNT, type Wait } from './automaton';
+import type { Moment } from './moment';
+import { NO_ROUNDS, PartialMatch } from './partial-match';
+
+/** The partial match that results when `wait` takes the moment's event. */
+export function extend(parent: PartialMatch | null, wait: Wait, moment: Moment): PartialMatch {
+  const { step, repeats } = wait;
+  const count = parent !== null && repeats?.depth === OWN_COUNT ? parent.count + 1 : 1;
+  const rounds = step.groups.length === 0 ? NO_ROUNDS : roundsAfter(parent, wait);
+  return new PartialMatch(moment.subject, moment.nowMs, moment.ordinal, step, parent, count, rounds);
+}
+
+/** The waits that a partial match's counters allow, as bits. */
+export function allowedWaits(partial: PartialMatch): number {
+  let bits = 0;
+  for (const wait of partial.step.waits) {
+    const mayRepeat = wait.repeats === null || partial.countOf(wait.repeats) < wait.repeats.max;
+    if (mayRepeat && hasReachedMins(partial, wait.leaves)) bits |= wait.bit;
+  }
+  return bits;
+}
+
+function hasReachedMins(partial: PartialMatch, loops: readonly Loop[]): boolean {
+  for (const loop of loops) if (partial.countOf(loop) < loop.min) return false;
+  return true;
+}
+
+function roundsAfter(parent: PartialMatch | null, { step, repeats }: Wait): readonly number[] {
+  if (parent !== null && repeats?.depth === OWN_COUNT) return parent.rounds;
+  return step.groups.map((group) => {
+    const isNew =
+      parent?.step.groups[group.depth] !== group || (repeats !== null && group.depth > repeats.depth);
+    if (isNew) return 1;
+    const rounds = parent.countOf(group) + (group === repeats ? 1 : 0);
+    // Past the min of an endless loop the count decides nothing, and equal counts let twins merge.
+    return group.max === Infinity ? Math.min(rounds, group.min) : rounds;
+  });
+}

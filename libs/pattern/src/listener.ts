@@ -1,0 +1,53 @@
+import type { Wait } from './automaton';
+import type { Match } from './key-matches';
+import type { PartialMatch } from './partial-match';
+import type { Verdict } from './verdict';
+
+/** Where an `Nfa`'s results go. */
+export interface Listener {
+  /** `having`. */
+  accepts(partial: PartialMatch): boolean;
+  /** `shedding` says that the key is past its limit of partial matches. */
+  matched(match: Match, shedding: boolean): void;
+  timedOut(partial: PartialMatch): void;
+  /** A match's skip names a step that took nothing. */
+  missedSkip(): void;
+}
+
+/** Told of every decision, in order to explain it. */
+export interface Observer {
+  /** Called before any `took` that follows from it. `partial` is null for the start. */
+  judged(partial: PartialMatch | null, wait: Wait, verdict: Verdict): void;
+  took(taken: PartialMatch): void;
+  /** All of a partial match's waits have been judged. */
+  offered(partial: PartialMatch | null, survives: boolean): void;
+  /** A deadline ended it, as neither a match nor a timeout. */
+  lapsed(partial: PartialMatch): void;
+  completed(partial: PartialMatch, accepted: boolean, survives: boolean): void;
+  held(partial: PartialMatch): void;
+  skipped(partial: PartialMatch, by: PartialMatch): void;
+  shed(partial: PartialMatch): void;
+}
+
+/** Running counts for one version of a rule, over all its keys. */
+export class Tally {
+  open = 0;
+  overflows = 0;
+  /** By step: the partial matches that entered it, and the events that it took. */
+  readonly reached: number[];
+  readonly taken: number[];
+  private readonly takenAt: number[];
+
+  constructor(steps: number) {
+    this.reached = new Array<number>(steps).fill(0);
+    this.taken = this.reached.slice();
+    this.takenAt = this.reached.slice();
+  }
+
+  countTake(step: number, entered: boolean, visit: number): void {
+    if (entered) this.reached[step]!++;
+    if (this.takenAt[step] === visit) return;
+    this.takenAt[step] = visit;
+    this.taken[step]!++;
+  }
+}

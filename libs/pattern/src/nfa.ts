@@ -1,0 +1,260 @@
+import type { Automaton, Wait } from './automaton';
+import { allowedWaits, extend } from './counters';
+import type { KeyMatches, Match } from './key-matches';
+import { type Listener, type Observer, Tally } from './listener';
+import type { Moment } from './moment';
+import type { PartialMatch } from './partial-match';
+import { Release } from './release';
+import type { Skip } from './skip';
+import { Twins } from './twins';
+import { judge, leavesOpen, stoppedBits } from './verdict';
+import { PASSED_OVER, REPORTED, WAIT_BITS } from './wait-bits';
+
+/** Past one of these, the partial matches that began last are shed and counted as overflows. */
+export const PARTIAL_LIMITS = { perKey: 10_000, perRule: 2_000_000, eventsInOne: 250_000 };
+
+/** Runs an automaton over one key at a time. Each pass takes the key's list apart and builds the next. */
+export class Nfa {
+  readonly tally: Tally;
+  /** The earliest deadline that the last pass set or left. */
+  dueMs = Infinity;
+  private readonly sharedLoop: Wait | null;
+  private readonly release: Release | null;
+  private readonly twins: Twins | null;
+
+  private tail: PartialMatch | null = null;
+  private size = 0;
+  private shedding = false;
+  private readonly completed: Match[] = [];
+
+  constructor(
+    readonly automaton: Automaton,
+    skip: Skip | null,
+    private readonly moment: Moment,
+    private readonly listener: Listener,
+    private readonly observer: Observer | null,
+  ) {
+    this.tally = new Tally(automaton.steps.length);
+    // An explanation follows each partial match by itself, so it does without the shared queue.
+    this.sharedLoop = observer ? null : automaton.sharedLoop;
+    this.release = skip && new Release(skip, listener, this.tally, observer);
+    this.twins = automaton.ambiguous ? new Twins() : null;
+  }
+
+  /** False when the moment's event would leave an empty key empty. */
+  couldStart(): boolean {
+    for (const wait of this.automaton.start) if (wait.step.condition.holds(this.moment)) return true;
+    return this.observer !== null;
+  }
+
+  /** Shows the moment's event to a key. Its deadlines up to that time must have been expired. */
+  advance(key: KeyMatches, mayStart: boolean): void {
+    let partial = this.beginPass(key);
+    while (partial !== null) {
+      const following = this.unlink(partial);
+      this.offer(key, partial, partial.step.waits, partial.waits);
+      partial = following;
+    }
+    if (this.sharedLoop !== null) this.advanceQueue(key, this.sharedLoop, mayStart);
+    else if (mayStart) this.offer(key, null, this.automaton.start, WAIT_BITS);
+    this.endPass(key);
+  }
+
+  /** Ends the waits whose deadline is the moment's time or earlier. */
+  expire(key: KeyMatches): void {
+    const late: PartialMatch[] = [];
+    let partial = this.beginPass(key);
+    while (partial !== null) {
+      const following = this.unlink(partial);
+      if (this.expireWaits(partial)) late.push(partial);
+      if ((partial.waits & WAIT_BITS) !== 0) this.keep(key, partial);
+      partial = following;
+    }
+    for (; this.queueDeadline(key) <= this.moment.nowMs; key.dequeue(), this.tally.open--) {
+      late.push(key.oldestQueued());
+    }
+    // Only now, so that a twin which matched at this same deadline has had its say.
+    for (const timeout of late) {
+      timeout.waits |= REPORTED;
+      if (this.twins?.claim(timeout) ?? true) this.listener.timedOut(timeout);
+    }
+    this.endPass(key);
+    this.dueMs = this.deadlineOfKey(key);
+  }
+
+  deadlineOfKey(key: KeyMatches): number {
+    let dueMs = this.queueDeadline(key);
+    for (let partial = key.partials; partial !== null; partial = partial.next) {
+      dueMs = Math.min(dueMs, this.deadlineOf(partial));
+    }
+    return dueMs;
+  }
+
+  deadlineOf(partial: PartialMatch): number {
+    let gapMs = Infinity;
+    for (const wait of partial.step.waits) {
+      if ((partial.waits & wait.bit) !== 0 && wait.maxGapMs < gapMs) gapMs = wait.maxGapMs;
+    }
+    return Math.min(partial.first.timeMs + this.automaton.withinMs, partial.timeMs + gapMs);
+  }
+
+  private beginPass(key: KeyMatches): PartialMatch | null {
+    const { partials } = key;
+    key.partials = null;
+    this.size = 0;
+    this.shedding = false;
+    this.dueMs = Infinity;
+    return partials;
+  }
+
+  private unlink(partial: PartialMatch): PartialMatch | null {
+    const { next } = partial;
+    partial.next = null;
+    this.tally.open--;
+    return next;
+  }
+
+  private keep(key: KeyMatches, partial: PartialMatch): void {
+    if (this.size >= PARTIAL_LIMITS.perKey) return this.shed(partial);
+    if (this.size++ === 0) key.partials = partial;
+    else this.tail!.next = partial;
+    this.tail = partial;
+    this.tally.open++;
+  }
+
+  private shed(partial: PartialMatch): void {
+    this.shedding = true;
+    this.tally.overflows++;
+    this.observer?.shed(partial);
+  }
+
+  private endPass(key: KeyMatches): void {
+    const { completed } = this;
+    this.tail = null;
+    this.twins?.settle(key.partials);
+    if (completed.length === 0 && key.held === null) return;
+    if (this.release) this.release.run(key, completed, PARTIAL_LIMITS.perKey, this.shedding);
+    else for (const match of completed) this.listener.matched(match, this.shedding);
+    completed.length = 0;
+  }
+
+  /** Judges each open wait of a partial match, or of the start. */
+  private offer(key: KeyMatches, partial: PartialMatch | null, waits: readonly Wait[], bits: number): void {
+    let open = bits;
+    let taking = 0;
+    let completes = false;
+    for (const wait of waits) {
+      if ((open & wait.bit) === 0) continue;
+      this.moment.partial = partial;
+      const verdict = judge(wait, partial, this.moment, taking, open);
+      this.observer?.judged(partial, wait, verdict);
+      if (!leavesOpen(verdict)) open &= ~wait.bit;
+      if (verdict === 'completed') completes = true;
+      else if (verdict === 'taken' || verdict === 'branched') {
+        taking |= wait.bit;
+        this.tally.countTake(wait.step.index, wait.repeats === null, this.moment.visit);
+        this.open(key, extend(partial, wait, this.moment));
+      }
+    }
+    if (partial !== null) {
+      this.moment.partial = partial;
+      partial.waits = open | PASSED_OVER | stoppedBits(partial, this.moment);
+      if (completes) this.complete(partial);
+    }
+    const survives = partial !== null && (partial.waits & WAIT_BITS) !== 0;
+    this.observer?.offered(partial, survives);
+    if (survives) this.keep(key, partial);
+  }
+
+  /** Opens the waits of a partial match that has just taken an event. */
+  private open(key: KeyMatches, partial: PartialMatch): void {
+    if (this.twins?.isRepeat(partial)) return;
+    this.observer?.took(partial);
+    partial.waits = allowedWaits(partial);
+    if (this.closeEndings(partial, 0)) this.complete(partial);
+    if ((partial.waits & WAIT_BITS) === 0) return;
+    if (this.tally.open >= PARTIAL_LIMITS.perRule || partial.length >= PARTIAL_LIMITS.eventsInOne) {
+      return this.shed(partial);
+    }
+    this.keep(key, partial);
+    this.dueMs = Math.min(this.dueMs, this.deadlineOf(partial));
+  }
+
+  /** Closes the waits that end the pattern now, given those that have `expired`, and says if there were any. */
+  private closeEndings(partial: PartialMatch, expired: number): boolean {
+    const before = partial.waits;
+    for (const { kind, bit, heldBy } of partial.step.waits) {
+      const ends =
+        kind === 'complete'
+          ? (before & ~expired & heldBy) === 0
+          : kind === 'absence' && (expired & bit) !== 0;
+      if (ends) partial.waits &= ~bit;
+    }
+    return partial.waits !== before;
+  }
+
+  private complete(partial: PartialMatch): void {
+    const accepted = this.listener.accepts(partial);
+    this.observer?.completed(partial, accepted, (partial.waits & WAIT_BITS) !== 0);
+    if (!accepted) return;
+    partial.waits |= REPORTED;
+    // It is one match, however many endings it has.
+    for (const { kind, bit } of partial.step.waits) if (kind !== 'take') partial.waits &= ~bit;
+    if (this.twins?.claim(partial) ?? true) {
+      this.completed.push({ partial, timeMs: this.moment.nowMs, ordinal: this.moment.ordinal });
+    }
+  }
+
+  /** Says whether the partial match has timed out. */
+  private expireWaits(partial: PartialMatch): boolean {
+    const { nowMs } = this.moment;
+    const windowClosed = partial.first.timeMs + this.automaton.withinMs <= nowMs;
+    let expired = 0;
+    for (const wait of partial.step.waits) {
+      if (windowClosed || partial.timeMs + wait.maxGapMs <= nowMs) expired |= partial.waits & wait.bit;
+    }
+    if (expired === 0) return false;
+    const completes = this.closeEndings(partial, expired);
+    const wasWaiting = (partial.waits & expired) !== 0;
+    partial.waits &= ~expired;
+    if (completes) this.complete(partial);
+    const timedOut = wasWaiting && (partial.waits & REPORTED) === 0;
+    if (!timedOut && !completes && (partial.waits & WAIT_BITS) === 0) this.observer?.lapsed(partial);
+    return timedOut;
+  }
+
+  /** One verdict serves the whole queue. Its oldest partial match leaves on reaching the loop's min. */
+  private advanceQueue(key: KeyMatches, again: Wait, mayStart: boolean): void {
+    const { moment, tally } = this;
+    moment.partial = null;
+    const verdict = key.queueLast === null ? 'missed' : judge(again, key.queueLast, moment, 0, 0);
+    if (verdict === 'passedOver') return;
+    if (verdict !== 'taken') for (; key.queueFirst !== null; tally.open--) key.dequeue();
+
+    let starts = mayStart && judge(this.automaton.start[0]!, null, moment, 0, 0) === 'taken';
+    if (starts && tally.open >= PARTIAL_LIMITS.perRule) {
+      starts = false;
+      tally.overflows++;
+    }
+    if (!starts && key.queueFirst === null) return;
+    key.enqueue(moment, again.step, starts);
+    tally.countTake(again.step.index, starts, moment.visit);
+    if (starts) tally.open++;
+
+    if (key.queueLength === again.step.loop.min) {
+      const oldest = key.oldestQueued();
+      key.dequeue();
+      tally.open--;
+      this.open(key, oldest);
+    }
+    this.dueMs = Math.min(this.dueMs, this.queueDeadline(key));
+  }
+
+  private queueDeadline({ queueFirst, queueLast }: KeyMatches): number {
+    if (queueFirst === null) return Infinity;
+    return Math.min(
+      queueFirst.timeMs + this.automaton.withinMs,
+      queueLast!.timeMs + this.sharedLoop!.maxGapMs,
+    );
+  }
+}

@@ -1,0 +1,70 @@
+import type { Guard, Rival, Wait } from './automaton';
+import type { Moment } from './moment';
+import type { PartialMatch } from './partial-match';
+import { PASSED_OVER } from './wait-bits';
+
+/** What one event does to one wait. The first three leave the wait open. */
+export type Verdict =
+  'passedOver' | 'refused' | 'branched' | 'taken' | 'completed' | 'missed' | 'negated' | 'until' | 'yielded';
+
+/**
+ * The contiguities, negations, `until` and `greedy`, in one place. `partial` is null at the start.
+ * `taking` and `open` are bits: the earlier waits that took this event, and the waits still open.
+ */
+export function judge(
+  wait: Wait,
+  partial: PartialMatch | null,
+  moment: Moment,
+  taking: number,
+  open: number,
+): Verdict {
+  if (wait.hindered) {
+    if (blockingGuard(wait, partial, moment)) return 'negated';
+    for (const rival of wait.rivals) if (claims(rival, partial, moment)) return 'yielded';
+    for (const until of wait.untils) if (until.holds(moment)) return 'until';
+  }
+  if (wait.kind !== 'take') {
+    if (wait.kind === 'absence') return 'passedOver';
+    if ((taking & wait.heldBy) !== 0) return 'yielded';
+    return wait.kind === 'nextEvent' || (open & wait.heldBy) === 0 ? 'completed' : 'passedOver';
+  }
+  if (!wait.step.condition.holds(moment)) return wait.contiguity === 'next' ? 'missed' : 'passedOver';
+  const branches = wait.contiguity === 'followedByAny';
+  if (wait.refusal?.holds(moment)) return branches ? 'refused' : 'until';
+  return branches ? 'branched' : 'taken';
+}
+
+export function leavesOpen(verdict: Verdict): boolean {
+  return verdict === 'passedOver' || verdict === 'branched' || verdict === 'refused';
+}
+
+export function blockingGuard(wait: Wait, partial: PartialMatch | null, moment: Moment): Guard | undefined {
+  for (const guard of wait.guards) {
+    if (guard.after !== null && (partial === null || partial.countOf(guard.after) < guard.after.min))
+      continue;
+    if (partial !== null) {
+      if (guard.nextOnly && (partial.waits & PASSED_OVER) !== 0) continue;
+      if (moment.nowMs - partial.timeMs >= guard.maxGapMs) continue;
+    }
+    if (guard.step.condition.holds(moment)) return guard;
+  }
+  return undefined;
+}
+
+/** The flags of the greedy loops that this event's `until` stops. */
+export function stoppedBits(partial: PartialMatch, moment: Moment): number {
+  let bits = 0;
+  for (const { until, stoppedBit } of partial.step.stoppable) if (until?.holds(moment)) bits |= stoppedBit;
+  return bits;
+}
+
+/** As in Flink, a greedy loop below its max claims an event even after its run of events has broken. */
+function claims(
+  { step, begun, until, stoppedBit }: Rival,
+  partial: PartialMatch | null,
+  moment: Moment,
+): boolean {
+  if (partial !== null && ((partial.waits & stoppedBit) !== 0 || (begun && partial.count >= step.loop.max)))
+    return false;
+  return step.condition.holds(moment) && !until?.holds(moment);
+}
