@@ -1,6 +1,6 @@
 import { parseDuration } from '@tocsin/values';
 
-/** The wait after each failed attempt: 73 hours in all, and dense at first because alerts go stale. */
+/** The wait after each failed attempt: three days in all, and dense at first because alerts go stale. */
 const RETRY_WAITS_MS = '5s 15s 1m 5m 10m 30m 1h 2h 5h 10h 14h 16h 24h'
   .split(' ')
   .map((wait) => parseDuration(wait)!);

@@ -1,0 +1,100 @@
+import {
+  describeWith,
+  query,
+  type Service,
+  startPostgres,
+  startRedis,
+  startService,
+  waitFor,
+} from './support';
+import { alertsWith, openAlertWriter } from './support/alerts';
+import { startReceiver } from './support/receiver';
+
+/** A webhook that takes its first 100 alerts and then hangs, so that a fault finds requests under way. */
+async function hangMidway(api: Service) {
+  const delivered = new Set<string>();
+  const hanging: (() => void)[] = [];
+  let limit = 100;
+  const receiver = await startReceiver((response, { body }) => {
+    if (delivered.size >= limit) return hanging.push(() => response.destroy());
+    delivered.add(body.data.id);
+    response.end();
+  });
+  const path = `/webhooks/${(await api.post('/webhooks', { url: receiver.url })).body.id}`;
+  const writer = await openAlertWriter(api.databaseUrl);
+  const ids = await writer.store(alertsWith(300));
+  await waitFor(() => hanging.length === 32);
+  return {
+    raiseMore: async () => ids.push(...(await writer.store(alertsWith(50)))),
+    recover: () => {
+      limit = Infinity;
+      for (const drop of hanging) drop();
+    },
+    allDelivered: () =>
+      waitFor(async () => {
+        expect(delivered).toEqual(new Set(ids));
+        expect((await api.get(path)).body.pending).toBe(0);
+      }, 50_000),
+  };
+}
+
+describe('every alert reaches the webhook', () => {
+  it.each(['SIGKILL', 'SIGTERM'] as const)(
+    'when its worker gets %s and another takes over',
+    async (signal) => {
+      const first = await startService();
+      const api = await startService({ databaseUrl: first.databaseUrl, role: 'api' });
+      const hook = await hangMidway(api);
+      await first.kill(signal);
+      hook.recover();
+      await hook.raiseMore();
+      await startService({ databaseUrl: first.databaseUrl, role: 'worker' });
+      await hook.allDelivered();
+    },
+  );
+
+  it('when Postgres is away as attempts end', async () => {
+    const postgres = await startPostgres();
+    const hook = await hangMidway(await startService({ databaseUrl: postgres.url }));
+    await postgres.stop();
+    hook.recover();
+    await postgres.start();
+    await waitFor(hook.raiseMore);
+    await hook.allDelivered();
+  });
+});
+
+describeWith('redis-server', 'on Redis', () => {
+  it('makes a job again that was queued or refused while Redis lost its data', async () => {
+    const redis = await startRedis();
+    const service = await startService({ env: { REDIS_URL: redis.url } });
+    const hook = await hangMidway(service);
+    await redis.stop();
+    const late = await startReceiver();
+    await service.post('/webhooks', { url: late.url });
+    await hook.raiseMore();
+    await waitFor(() => service.output().includes('could not queue deliveries'));
+    hook.recover();
+    await redis.start();
+    await hook.allDelivered();
+    await waitFor(() => late.alertIds().size === 50);
+  });
+});
+
+it('deletes alerts and delivery records once they are past their retention', async () => {
+  const service = await startService({
+    env: { TOCSIN_ALERT_RETENTION: '1h', TOCSIN_DELIVERY_RETENTION: '1s' },
+  });
+  const receiver = await startReceiver();
+  await service.post('/webhooks', { url: receiver.url });
+  const writer = await openAlertWriter(service.databaseUrl);
+  const [old] = await writer.store(alertsWith(1));
+  await query(service.databaseUrl, `UPDATE alerts SET created_at = now() - interval '2 hours'`);
+  const [recent] = await writer.store(alertsWith(1));
+
+  await waitFor(async () => {
+    expect((await service.get('/alerts')).body.items).toMatchObject([{ id: recent }]);
+    expect((await service.get(`/alerts/${recent}/deliveries`)).body.items).toEqual([]);
+  });
+  expect(receiver.alertIds()).toEqual(new Set([old, recent]));
+});
