@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
@@ -29,6 +30,12 @@ export default defineConfig(
     // An index that the loop around it has bounded is asserted, not checked a second time.
     files: ['**/*.{ts,tsx,mts}'],
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
+  },
+  {
+    files: ['apps/console/**/*.{ts,tsx}'],
+    extends: [reactHooks.configs.flat.recommended],
+    // That rule is for code that goes through the React compiler.
+    rules: { 'react-hooks/incompatible-library': 'off' },
   },
   { files: tests, rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   {

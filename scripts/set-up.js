@@ -13,7 +13,7 @@ const MIN_NODE = [20, 19];
 /** Each is built by an npm script, and is stale when its inputs differ from those it was built from. */
 const TARGETS = [
   {
-    script: 'build',
+    script: 'build:server',
     output: 'dist/apps/cli/src/main.js',
     inputs: [
       'apps/api',
@@ -25,7 +25,11 @@ const TARGETS = [
       'tsconfig.build.json',
     ],
   },
-  { script: 'build:console', output: 'dist/console/index.html', inputs: ['apps/console', 'examples'] },
+  {
+    script: 'build:console',
+    output: 'dist/console/index.html',
+    inputs: ['apps/console', 'examples', 'schemas'],
+  },
 ];
 
 /** `forDevelopment` asks for the development packages even when there is nothing to build. */

@@ -6,6 +6,7 @@ import { forNest, RuntimeModule, StartupError, type Runtime } from '@tocsin/runt
 import type { FastifyReply } from 'fastify';
 import { Gate } from './access/gate';
 import { ApiModule } from './api.module';
+import { serveConsole } from './console/serve-console';
 import { parseBodies } from './http/body';
 import { DtoPipe } from './http/dto.pipe';
 import { serveOpenApi } from './http/openapi';
@@ -73,7 +74,10 @@ async function createApi(runtime: Runtime, { operationsOnly }: ApiOptions): Prom
   parseBodies(adapter.getInstance());
   app.useGlobalPipes(new DtoPipe());
   app.useGlobalFilters(problems);
-  if (!operationsOnly) serveOpenApi(app);
+  if (!operationsOnly) {
+    serveOpenApi(app);
+    await adapter.getInstance().register(serveConsole);
+  }
   return app;
 }
 

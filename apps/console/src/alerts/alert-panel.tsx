@@ -1,0 +1,149 @@
+import { useMutation, useQuery } from '@tanstack/react-query';
+import { BellOff, Check, Eye, RotateCcw, X } from 'lucide-react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { Link, useLocation } from 'wouter';
+import { type AlertDetail, alertsApi, type AlertStatus } from '../api/alerts';
+import { POLL_MS, queryClient } from '../api/cache';
+import { path, queryText } from '../api/client';
+import { formatKey } from '../format/values';
+import { SilenceDialog } from '../silences/silence-dialog';
+import { Badge, SeverityBadge } from '../ui/badge';
+import { Button, IconButton } from '../ui/button';
+import { Facts, Fields, Time } from '../ui/data';
+import { Loaded } from '../ui/feedback';
+import { toastError } from '../ui/toast';
+import { useShortcuts } from '../ui/use-shortcuts';
+import { DeliveryList } from '../webhooks/delivery-list';
+import { showStatus } from './alert-pages';
+import { useFilters } from './filters';
+import { StatusBadge } from './status-badge';
+import { Timeline } from './timeline';
+
+export function AlertPanel({ id }: { id: string }): ReactNode {
+  const [, navigate] = useLocation();
+  const [filters] = useFilters();
+  const alert = useQuery({ queryKey: ['alerts', 'one', id], queryFn: () => alertsApi.get(id), gcTime: 0 });
+  const panel = useRef<HTMLElement>(null);
+  useEffect(() => panel.current?.focus({ preventScroll: true }), []);
+
+  function close(): void {
+    const row = document.querySelector<HTMLElement>('.alert-row[aria-current="true"]');
+    navigate(`/alerts${queryText(filters)}`);
+    requestAnimationFrame(() => row?.focus());
+  }
+  useShortcuts({ Escape: close });
+
+  return (
+    <aside ref={panel} className="alert-panel" aria-label="Alert" tabIndex={-1}>
+      <IconButton icon={X} label="Close" onClick={close} />
+      <Loaded query={alert}>{(loaded) => <AlertView alert={loaded} />}</Loaded>
+    </aside>
+  );
+}
+
+function AlertView({ alert }: { alert: AlertDetail }): ReactNode {
+  const { ruleId, stream, key } = alert;
+  const sameKey = `/alerts${queryText({ ruleId, key: JSON.stringify(key) })}`;
+  return (
+    <>
+      <header className="stack">
+        <div className="row">
+          <SeverityBadge severity={alert.severity} />
+          <StatusBadge status={alert.status} />
+          {alert.silenced && <Badge icon={BellOff}>silenced</Badge>}
+        </div>
+        <h2>{alert.message}</h2>
+        <Actions alert={alert} />
+        <Facts
+          facts={[
+            ['Rule', <Link href={path`/rules/${ruleId}`}>{`${ruleId}, version ${alert.ruleVersion}`}</Link>],
+            ['Key', formatKey(key) && <Link href={sameKey}>{formatKey(key)}</Link>],
+            ['Stream', <Link href={path`/streams/${stream}`}>{stream}</Link>],
+            [alert.kind === 'match' ? 'Matched' : 'Timed out', <Time of={alert.time} />],
+            ['Labels', formatKey(alert.labels)],
+          ]}
+        />
+      </header>
+      <section aria-label="Timeline">
+        <h3>Timeline</h3>
+        {alert.truncated ? (
+          <p className="faint">Its events were too large to keep.</p>
+        ) : (
+          <Timeline alert={alert} />
+        )}
+      </section>
+      {Object.keys(alert.output).length > 0 && (
+        <section aria-label="Output">
+          <h3>Output</h3>
+          <Fields of={alert.output} />
+        </section>
+      )}
+      <section aria-label="Deliveries">
+        <h3>Deliveries</h3>
+        <Deliveries alert={alert} />
+      </section>
+    </>
+  );
+}
+
+function Actions({ alert }: { alert: AlertDetail }): ReactNode {
+  const [silencing, setSilencing] = useState(false);
+  const { mutate: setStatus } = useMutation({
+    mutationFn: (status: AlertStatus) => alertsApi.setStatus(alert.id, status),
+    // One at a time, so that the last key pressed wins.
+    scope: { id: alert.id },
+    onSuccess: (changed) => {
+      queryClient.setQueryData(['alerts', 'one', alert.id], { ...alert, status: changed.status });
+      showStatus(changed);
+      void queryClient.invalidateQueries({ queryKey: ['alerts', 'counts'] });
+    },
+    onError: toastError,
+  });
+  useShortcuts({
+    a: () => setStatus('acknowledged'),
+    r: () => setStatus('resolved'),
+    s: () => setSilencing(true),
+  });
+
+  return (
+    <div className="row">
+      {alert.status === 'open' ? (
+        <Button look="primary" icon={Eye} onClick={() => setStatus('acknowledged')}>
+          Acknowledge
+        </Button>
+      ) : (
+        <Button icon={RotateCcw} onClick={() => setStatus('open')}>
+          Reopen
+        </Button>
+      )}
+      <Button icon={Check} disabled={alert.status === 'resolved'} onClick={() => setStatus('resolved')}>
+        Resolve
+      </Button>
+      <Button icon={BellOff} onClick={() => setSilencing(true)}>
+        Silence
+      </Button>
+      {silencing && <SilenceDialog like={alert} onClose={() => setSilencing(false)} />}
+    </div>
+  );
+}
+
+function Deliveries({ alert }: { alert: AlertDetail }): ReactNode {
+  const deliveries = useQuery({
+    queryKey: ['webhooks', 'deliveries of', alert.id],
+    queryFn: () => alertsApi.deliveries(alert.id),
+    refetchInterval: ({ state }) =>
+      state.data?.items.some(({ status }) => status === 'pending') === true && POLL_MS,
+  });
+  const none = alert.silenced ? (
+    <p className="faint">A silence kept this alert from being sent.</p>
+  ) : (
+    <p className="faint">
+      No <Link href="/webhooks">webhook</Link> took this alert.
+    </p>
+  );
+  return (
+    <Loaded query={deliveries}>
+      {({ items }) => (items.length === 0 ? none : <DeliveryList deliveries={items} naming="webhook" />)}
+    </Loaded>
+  );
+}

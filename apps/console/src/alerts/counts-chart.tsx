@@ -1,0 +1,113 @@
+import { scaleLinear, scaleTime } from 'd3-scale';
+import { type ReactNode, useState } from 'react';
+import { type AlertCounts, SEVERITIES, type Severity } from '../api/alerts';
+import { formatClock, formatDay, formatSpan, formatTime } from '../format/time';
+import { countOf, formatCount } from '../format/values';
+import { useWidth } from '../ui/use-width';
+
+const PLOT_HEIGHT = 60;
+const AXIS_HEIGHT = 20;
+const MAX_BAR_WIDTH = 28;
+const TICK_SPACING = 110;
+const TICK_MARGIN = 24;
+
+type Counts = Record<Severity, number>;
+const totalOf = (counts: Counts): number => counts.critical + counts.warning + counts.info;
+
+interface ChartProps {
+  counts: AlertCounts;
+  onZoom: (from: string, to: string) => void;
+}
+
+/** Alerts over time, stacked by severity. The caption follows the pointer, and a bar zooms in. */
+export function CountsChart({ counts: { buckets, bucketMs }, onZoom }: ChartProps): ReactNode {
+  const [ref, width] = useWidth();
+  const [pointedAt, setPointedAt] = useState<string>();
+  const pointed = buckets.find(({ time }) => time === pointedAt);
+  const summed = pointed ? [pointed] : buckets;
+  const sum = (count: (counts: Counts) => number): number =>
+    summed.reduce((total, each) => total + count(each), 0);
+
+  const fromMs = Date.parse(buckets[0]!.time);
+  const x = scaleTime([fromMs, fromMs + buckets.length * bucketMs], [0, width]);
+  const height = scaleLinear([0, Math.max(...buckets.map(totalOf))], [0, PLOT_HEIGHT]);
+  const slotWidth = width / buckets.length;
+  const barWidth = Math.max(1, Math.min(MAX_BAR_WIDTH, slotWidth * 0.8));
+  const ticks = x
+    .ticks(width / TICK_SPACING)
+    .filter((tick) => x(tick) > TICK_MARGIN && x(tick) < width - TICK_MARGIN);
+
+  return (
+    <figure className="counts">
+      <figcaption className="row">
+        <strong>{countOf(sum(totalOf), 'alert')}</strong>
+        {SEVERITIES.map((severity) => {
+          const count = sum((counts) => counts[severity]);
+          return (
+            count > 0 && (
+              <span key={severity}>
+                <i className="dot" data-severity={severity} /> {formatCount(count)} {severity}
+              </span>
+            )
+          );
+        })}
+        <span className="pushed faint wide-only">
+          {pointed
+            ? formatTime(Date.parse(pointed.time))
+            : `${formatSpan(bucketMs)} a bar, from ${formatDay(fromMs)}`}
+        </span>
+      </figcaption>
+      <div ref={ref} onPointerLeave={() => setPointedAt(undefined)}>
+        <svg width="100%" height={PLOT_HEIGHT + AXIS_HEIGHT} role="img" aria-label="Alerts over time">
+          {buckets.map((bucket) => {
+            const startMs = Date.parse(bucket.time);
+            return (
+              <g
+                key={bucket.time}
+                transform={`translate(${x(startMs)})`}
+                onPointerEnter={() => setPointedAt(bucket.time)}
+                onClick={() => onZoom(bucket.time, new Date(startMs + bucketMs).toISOString())}
+              >
+                <rect className="counts-slot" width={slotWidth} height={PLOT_HEIGHT} />
+                {stack(bucket, height).map(({ severity, ...box }) => (
+                  <rect
+                    key={severity}
+                    data-severity={severity}
+                    x={(slotWidth - barWidth) / 2}
+                    width={barWidth}
+                    {...box}
+                  />
+                ))}
+              </g>
+            );
+          })}
+          <line x2={width} y1={PLOT_HEIGHT + 0.5} y2={PLOT_HEIGHT + 0.5} />
+          {ticks.map((tick) => (
+            <text key={tick.getTime()} x={x(tick)} y={PLOT_HEIGHT + 15}>
+              {tickLabel(tick)}
+            </text>
+          ))}
+        </svg>
+      </div>
+    </figure>
+  );
+}
+
+/** One alert among thousands still gets a sliver that can be seen. */
+function stack(
+  counts: Counts,
+  heightOf: (count: number) => number,
+): { severity: Severity; y: number; height: number }[] {
+  let y = PLOT_HEIGHT;
+  return SEVERITIES.filter((severity) => counts[severity] > 0).map((severity) => {
+    const height = Math.max(2, heightOf(counts[severity]));
+    y -= height;
+    return { severity, y, height };
+  });
+}
+
+function tickLabel(tick: Date): string {
+  if (tick.getMilliseconds() > 0) return '';
+  const clock = formatClock(tick.getTime());
+  return clock === '00:00:00' ? formatDay(tick.getTime()) : clock.replace(/:00$/, '');
+}

@@ -1,0 +1,83 @@
+import { X } from 'lucide-react';
+import { type ReactNode, useRef } from 'react';
+import { formatTime } from '../format/time';
+import { useRules } from '../rules/use-rules';
+import { useStreams } from '../streams/use-streams';
+import { LinkButton } from '../ui/button';
+import { Segments, Select } from '../ui/field';
+import { useShortcuts } from '../ui/use-shortcuts';
+import { useFilters } from './filters';
+
+type Options = [value: string, title: string][];
+
+const STATUSES: Options = [
+  ['', 'All'],
+  ['open', 'Open'],
+  ['acknowledged', 'Acknowledged'],
+  ['resolved', 'Resolved'],
+];
+const PERIODS: Options = [
+  ['', 'Any time'],
+  ['1h', 'Last hour'],
+  ['24h', 'Last 24 hours'],
+  ['7d', 'Last 7 days'],
+  ['30d', 'Last 30 days'],
+];
+
+export function FilterBar(): ReactNode {
+  const [filters, change] = useFilters();
+  const rules = useRules().data?.map(({ id }) => id) ?? [];
+  const streams = useStreams().data?.map(({ name }) => name) ?? [];
+  const keyInput = useRef<HTMLInputElement>(null);
+  useShortcuts({ '/': () => keyInput.current?.select() });
+
+  function choice(
+    name: 'severity' | 'kind' | 'ruleId' | 'stream',
+    label: string,
+    values: string[],
+  ): ReactNode {
+    const value = filters[name] ?? '';
+    // A deleted rule or stream still has its alerts.
+    const all = [...new Set(['', ...values, value])];
+    const options = all.map((each) => [each, each || `Any ${label.toLowerCase()}`] as const);
+    return (
+      <Select label={label} options={options} value={value} onChange={(next) => change({ [name]: next })} />
+    );
+  }
+
+  const zoomed: Options = filters.from ? [['zoomed', `From ${formatTime(Date.parse(filters.from))}`]] : [];
+  return (
+    <search className="row alert-filters">
+      <Segments
+        label="Status"
+        options={STATUSES}
+        value={filters.status ?? ''}
+        onChange={(status) => change({ status })}
+      />
+      {choice('severity', 'Severity', ['critical', 'warning', 'info'])}
+      {choice('ruleId', 'Rule', rules)}
+      {choice('kind', 'Kind', ['match', 'timeout'])}
+      {(streams.length > 1 || filters.stream) && choice('stream', 'Stream', streams)}
+      <Select
+        label="Time"
+        options={[...PERIODS, ...zoomed]}
+        value={filters.from ? 'zoomed' : (filters.last ?? '')}
+        onChange={(last) => change({ last, from: '', to: '' })}
+      />
+      <form action={(form) => change({ key: (form.get('key') as string).trim() })}>
+        <input
+          ref={keyInput}
+          name="key"
+          aria-label="Key"
+          placeholder="Key, then Enter"
+          defaultValue={filters.key ?? ''}
+        />
+      </form>
+      {Object.keys(filters).length > 0 && (
+        <LinkButton look="quiet" icon={X} href="/alerts">
+          Clear
+        </LinkButton>
+      )}
+    </search>
+  );
+}

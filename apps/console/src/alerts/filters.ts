@@ -1,0 +1,26 @@
+import { useMemo } from 'react';
+import { useLocation, useSearch } from 'wouter';
+import { type Query, queryText } from '../api/client';
+import { startOfLast } from '../format/time';
+
+const NAMES = ['status', 'severity', 'kind', 'ruleId', 'stream', 'key', 'last', 'from', 'to'] as const;
+
+/** The API's own filters, and `last`: a duration that reaches back from whenever the list is read. */
+export type Filters = Partial<Record<(typeof NAMES)[number], string>>;
+
+/** Filters live in the address, so that a view can be shared. */
+export function useFilters(): [Filters, (changes: Filters) => void] {
+  const [location, navigate] = useLocation();
+  const search = useSearch();
+  const filters = useMemo(() => {
+    const given = new URLSearchParams(search);
+    return Object.fromEntries(
+      NAMES.filter((name) => given.has(name)).map((name) => [name, given.get(name)!]),
+    );
+  }, [search]);
+  return [filters, (changes) => navigate(location + queryText({ ...filters, ...changes }))];
+}
+
+export function queryOf({ last, ...rest }: Filters): Query {
+  return { ...rest, from: startOfLast(last) ?? rest.from };
+}

@@ -1,0 +1,82 @@
+import { useEffect, useEffectEvent, useState, useSyncExternalStore } from 'react';
+import { alertsApi } from '../api/alerts';
+import { type Filters, queryOf } from './filters';
+
+const REST_MS = 700;
+const RECONNECT_MS = 2000;
+
+export type FeedState = 'connecting' | 'live' | 'lost' | 'paused';
+
+/** `connected` stands for whatever may have been stored while there was no connection. */
+export type FeedNews = 'alerts' | 'connected';
+
+/**
+ * Calls `onNews` when alerts that fit the filters are stored: one call at a time and with a rest
+ * between, so that a flood of alerts costs the page no more than a trickle.
+ */
+export function useLiveFeed(
+  filters: Filters,
+  wanted: boolean,
+  onNews: (news: FeedNews) => Promise<unknown>,
+): FeedState {
+  const [state, setState] = useState<FeedState>('connecting');
+  const notify = useEffectEvent(onNews);
+  // A browser has few connections to one host, and tabs in the background must not use them up.
+  const listening = useSyncExternalStore(onVisibilityChange, () => !document.hidden) && wanted;
+
+  useEffect(() => {
+    const stop = new AbortController();
+    if (listening) void follow(filters, stop.signal, setState, paced(notify, stop.signal));
+    return () => stop.abort();
+  }, [filters, listening]);
+  return wanted ? state : 'paused';
+}
+
+async function follow(
+  filters: Filters,
+  signal: AbortSignal,
+  setState: (state: FeedState) => void,
+  report: (news: FeedNews) => void,
+): Promise<void> {
+  const listen = async (): Promise<void> => {
+    const feed = await alertsApi.feed(queryOf(filters), signal);
+    setState('live');
+    report('connected');
+    await feed.pipeTo(new WritableStream({ write: () => report('alerts') }));
+  };
+  for (;;) {
+    // Whether it failed or was closed, the answer is to connect again.
+    await Promise.allSettled([listen()]);
+    if (signal.aborted) return;
+    setState('lost');
+    await sleep(RECONNECT_MS);
+  }
+}
+
+function paced(act: (news: FeedNews) => Promise<unknown>, signal: AbortSignal): (news: FeedNews) => void {
+  const waiting = new Set<FeedNews>();
+  let busy = false;
+  async function work(): Promise<void> {
+    busy = true;
+    while (waiting.size > 0 && !signal.aborted) {
+      const news = waiting.has('alerts') ? 'alerts' : 'connected';
+      waiting.clear();
+      await act(news);
+      await sleep(REST_MS);
+    }
+    busy = false;
+  }
+  return (news) => {
+    waiting.add(news);
+    if (!busy) void work();
+  };
+}
+
+function onVisibilityChange(listener: () => void): () => void {
+  document.addEventListener('visibilitychange', listener);
+  return () => document.removeEventListener('visibilitychange', listener);
+}
+
+function sleep(durationMs: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, durationMs));
+}

@@ -1,0 +1,48 @@
+import {
+  BellOff,
+  Check,
+  CircleDashed,
+  Hourglass,
+  type LucideIcon,
+  Pause,
+  SkipForward,
+  X,
+} from 'lucide-react';
+import type { TraceEffect } from '../api/trace';
+import type { Tone } from '../ui/badge';
+
+export interface Turn {
+  title: string;
+  tone: Tone;
+  icon: LucideIcon;
+}
+
+const ENDINGS: Record<NonNullable<TraceEffect['reason']>, Turn> = {
+  condition: { title: 'Did not fit', tone: 'bad', icon: X },
+  negation: { title: 'Ruled out', tone: 'bad', icon: X },
+  until: { title: 'Stopped by until', tone: 'bad', icon: X },
+  having: { title: 'Failed having', tone: 'bad', icon: X },
+  overflow: { title: 'Shed at a limit', tone: 'bad', icon: X },
+  deadline: { title: 'Ran out of time', tone: 'risky', icon: Hourglass },
+  greedy: { title: 'Gave way to the loop', tone: 'plain', icon: SkipForward },
+  skip: { title: 'Skipped', tone: 'plain', icon: SkipForward },
+};
+
+/** How a match, a hold or an end is named and drawn. */
+export function turnOf(effect: TraceEffect | undefined): Turn {
+  switch (effect?.action) {
+    case 'matched':
+    case 'released':
+      return { title: 'Matched', tone: 'good', icon: Check };
+    case 'held':
+      return { title: 'Held back', tone: 'note', icon: Pause };
+    case 'throttled':
+      return { title: 'Throttled', tone: 'plain', icon: BellOff };
+    case 'timedOut':
+      return { title: 'Timed out', tone: 'risky', icon: Hourglass };
+    case 'ended':
+      return ENDINGS[effect.reason ?? 'condition'];
+    default:
+      return { title: 'Still waiting', tone: 'plain', icon: CircleDashed };
+  }
+}

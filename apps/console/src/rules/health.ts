@@ -1,0 +1,40 @@
+import type { RuleStats, SavedRule } from '../api/rules';
+import { countOf } from '../format/values';
+import type { Tone } from '../ui/badge';
+
+export interface Finding {
+  tone: Tone;
+  title: string;
+  detail: string;
+}
+
+/** Whatever may keep a rule from doing its job, worst first. */
+export function findingsOf({ enabled, warnings }: SavedRule, stats: RuleStats): Finding[] {
+  const { lastError, overflows, typeMismatches, missingKey, eventsSeen } = stats;
+  const findings: (Finding | false | null)[] = [
+    !enabled && { tone: 'plain', title: 'disabled', detail: 'It sees no events until it is enabled.' },
+    lastError && { tone: 'bad', title: 'error', detail: `At ${lastError.time}: ${lastError.message}` },
+    overflows > 0 && {
+      tone: 'bad',
+      title: 'shed load',
+      detail: `It reached a limit and shed ${countOf(overflows, 'partial match or alert', 'partial matches or alerts')}.`,
+    },
+    typeMismatches > 0 && {
+      tone: 'risky',
+      title: 'type mismatch',
+      detail: `A condition set a number against text ${countOf(typeMismatches, 'time')}.`,
+    },
+    missingKey > 0 && {
+      tone: missingKey === eventsSeen ? 'bad' : 'risky',
+      title: 'key missing',
+      detail: `It left out ${countOf(missingKey, 'event')} that lacked a keyBy field.`,
+    },
+    ...warnings.map(({ path, message }): Finding => ({
+      tone: 'risky',
+      title: 'risky',
+      detail: `${path}: ${message}`,
+    })),
+    eventsSeen === 0 && { tone: 'plain', title: 'no events', detail: 'No event has passed its filter yet.' },
+  ];
+  return findings.filter((finding) => finding !== false && finding !== null);
+}

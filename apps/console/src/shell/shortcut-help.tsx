@@ -1,0 +1,45 @@
+import { Keyboard } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { Button, IconButton } from '../ui/button';
+import { Facts } from '../ui/data';
+import { Dialog } from '../ui/dialog';
+import { useShortcuts } from '../ui/use-shortcuts';
+
+const SHORTCUTS: [action: string, keys: string[]][] = [
+  ['Next or previous alert', ['j', 'k']],
+  ['Acknowledge, resolve or silence it', ['a', 'r', 's']],
+  ['Close it', ['Esc']],
+  ['Filter the list', ['/']],
+  ['Save', ['Ctrl S']],
+  ['Try the rule', ['Ctrl Enter']],
+  ['Suggest completions', ['Ctrl Space']],
+  ['Leave the editor', ['Esc, then Tab']],
+  ['Step through an explanation', ['←', '→']],
+];
+
+export function ShortcutHelp(): ReactNode {
+  const [open, setOpen] = useState(false);
+  useShortcuts({ '?': () => setOpen(true) });
+  return (
+    <>
+      <IconButton icon={Keyboard} label="Keyboard shortcuts" onClick={() => setOpen(true)} />
+      {open && (
+        <Dialog title="Keyboard shortcuts" onClose={() => setOpen(false)}>
+          <Facts
+            facts={SHORTCUTS.map(([action, keys]) => [
+              action,
+              <span className="row">
+                {keys.map((key) => (
+                  <kbd key={key}>{key}</kbd>
+                ))}
+              </span>,
+            ])}
+          />
+          <footer className="row">
+            <Button onClick={() => setOpen(false)}>Close</Button>
+          </footer>
+        </Dialog>
+      )}
+    </>
+  );
+}

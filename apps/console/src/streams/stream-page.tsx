@@ -1,0 +1,110 @@
+import { useQuery } from '@tanstack/react-query';
+import { type ReactNode, useState } from 'react';
+import { useLocation, useSearch } from 'wouter';
+import { POLL_MS } from '../api/cache';
+import { eventsApi, type StoredEvent, type Stream, streamsApi } from '../api/streams';
+import { formatCount, formatKey } from '../format/values';
+import { Badge } from '../ui/badge';
+import { type Column, Facts, Fields, Figures, InlineFields, Table, Time } from '../ui/data';
+import { DeleteButton } from '../ui/dialog';
+import { Loaded } from '../ui/feedback';
+import { Segments } from '../ui/field';
+import { Card, Page } from '../ui/page';
+import { Pager } from '../ui/pager';
+import { describeLag, describeTime, isBehind } from './describe';
+import './streams.css';
+
+const VIEWS = [
+  ['all', 'All'],
+  ['late', 'Late'],
+] as const;
+
+const COLUMNS: Column<StoredEvent>[] = [
+  {
+    title: 'Event',
+    kind: 'main',
+    cell: ({ event }) => (
+      <details className="stored-event">
+        <summary className="clipped">
+          <InlineFields of={event} />
+        </summary>
+        <Fields of={event} />
+      </details>
+    ),
+  },
+  {
+    title: 'Time',
+    cell: ({ time, late }) => (late || !time ? <Badge tone="risky">late</Badge> : <Time of={time} />),
+  },
+  { title: 'Arrived', wideOnly: true, cell: ({ arrivedAt }) => <Time of={arrivedAt} /> },
+];
+
+export function StreamPage({ name }: { name: string }): ReactNode {
+  const [, navigate] = useLocation();
+  const stream = useQuery({
+    queryKey: ['streams', 'one', name],
+    queryFn: () => streamsApi.get(name),
+    refetchInterval: POLL_MS,
+  });
+  const remove = (
+    <DeleteButton
+      what={`the stream ${name}`}
+      consequence="Its events and open partial matches go. Its rules and alerts stay."
+      onDelete={() => streamsApi.remove(name).then(() => navigate('/streams'))}
+    />
+  );
+  return (
+    <Page title={name} parent={{ title: 'Streams', href: '/streams' }} actions={stream.data && remove}>
+      <Loaded query={stream}>
+        {(loaded) => (
+          <>
+            <Summary stream={loaded} />
+            <Events stream={name} />
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function Summary({ stream }: { stream: Stream }): ReactNode {
+  const { time, clock, events, late, retention, shards } = stream;
+  return (
+    <>
+      <Figures
+        figures={[
+          ['Events', formatCount(events)],
+          ['Late', formatCount(late), late > 0 ? 'risky' : undefined],
+          ['Lag', describeLag(stream), isBehind(stream) ? 'risky' : undefined],
+          ['Retention', retention],
+          ['Shards', formatCount(shards)],
+        ]}
+      />
+      <Card className="padded">
+        <Facts
+          facts={[
+            ['Time', time && time !== 'arrival' ? <code>{formatKey(time)}</code> : describeTime(stream)],
+            ['Clock', clock && <Time of={clock} />],
+          ]}
+        />
+      </Card>
+    </>
+  );
+}
+
+function Events({ stream }: { stream: string }): ReactNode {
+  const [view, setView] = useState<'all' | 'late'>(useSearch() === 'late' ? 'late' : 'all');
+  const none = view === 'late' ? 'No stored event arrived behind the clock.' : 'No events are stored.';
+  return (
+    <Card title="Events" actions={<Segments label="Show" options={VIEWS} value={view} onChange={setView} />}>
+      <Pager
+        key={view}
+        queryKey={['streams', 'events', stream, view]}
+        read={(paging) => eventsApi.page({ ...paging, stream, late: view === 'late' || undefined })}
+        empty={<p className="padded faint">{none}</p>}
+      >
+        {(items) => <Table items={items} keyOf={({ sequence }) => sequence} columns={COLUMNS} />}
+      </Pager>
+    </Card>
+  );
+}

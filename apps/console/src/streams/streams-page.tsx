@@ -1,0 +1,55 @@
+import { Waves } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { POLL_MS } from '../api/cache';
+import { path } from '../api/client';
+import type { Stream } from '../api/streams';
+import { formatCount } from '../format/values';
+import { Badge } from '../ui/badge';
+import { LinkButton } from '../ui/button';
+import { type Column, Table, Time } from '../ui/data';
+import { Empty, Loaded } from '../ui/feedback';
+import { Card, Page } from '../ui/page';
+import { describeLag, describeTime, isBehind } from './describe';
+import { useStreams } from './use-streams';
+
+const COLUMNS: Column<Stream>[] = [
+  { title: 'Stream', kind: 'main', cell: ({ name }) => <Link href={path`/streams/${name}`}>{name}</Link> },
+  { title: 'Time', wideOnly: true, cell: describeTime },
+  { title: 'Clock', wideOnly: true, cell: ({ clock }) => clock && <Time of={clock} /> },
+  {
+    title: 'Lag',
+    cell: (stream) => <Badge tone={isBehind(stream) ? 'risky' : 'good'}>{describeLag(stream)}</Badge>,
+  },
+  { title: 'Events', kind: 'number', cell: ({ events }) => formatCount(events) },
+  {
+    title: 'Late',
+    kind: 'number',
+    cell: ({ name, late }) =>
+      late > 0 ? <Link href={path`/streams/${name}?late`}>{formatCount(late)}</Link> : 0,
+  },
+];
+
+export function StreamsPage(): ReactNode {
+  const streams = useStreams(POLL_MS);
+  const none = (
+    <Empty
+      icon={Waves}
+      title="No streams yet"
+      action={<LinkButton href="/examples">Run an example</LinkButton>}
+    >
+      A stream begins with its first event. Send any JSON to <code>POST /events</code>.
+    </Empty>
+  );
+  return (
+    <Page title="Streams">
+      <Card>
+        <Loaded query={streams}>
+          {(items) =>
+            items.length === 0 ? none : <Table items={items} keyOf={({ name }) => name} columns={COLUMNS} />
+          }
+        </Loaded>
+      </Card>
+    </Page>
+  );
+}

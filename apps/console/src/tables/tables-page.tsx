@@ -1,0 +1,66 @@
+import { useQuery } from '@tanstack/react-query';
+import { Plus, Table2 } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { Link, useLocation } from 'wouter';
+import { absent, path } from '../api/client';
+import { tablesApi, type TableSummary } from '../api/tables';
+import { formatCount } from '../format/values';
+import { Button } from '../ui/button';
+import { Ago, type Column, Table } from '../ui/data';
+import { FormDialog } from '../ui/dialog';
+import { Empty, Loaded } from '../ui/feedback';
+import { Field } from '../ui/field';
+import { Card, Page } from '../ui/page';
+
+const COLUMNS: Column<TableSummary>[] = [
+  { title: 'Table', kind: 'main', cell: ({ name }) => <Link href={path`/tables/${name}`}>{name}</Link> },
+  { title: 'Entries', kind: 'number', cell: ({ entries }) => formatCount(entries) },
+  { title: 'Changed', kind: 'number', cell: ({ updatedAt }) => <Ago of={updatedAt} /> },
+];
+
+export function TablesPage(): ReactNode {
+  const [, navigate] = useLocation();
+  const tables = useQuery({ queryKey: ['tables', 'list'], queryFn: tablesApi.list });
+  const [adding, setAdding] = useState(false);
+
+  async function create(name: string): Promise<void> {
+    if (await tablesApi.get(name).catch(absent)) throw new Error(`There is already a table "${name}".`);
+    await tablesApi.put(name, {});
+    navigate(path`/tables/${name}`);
+  }
+
+  const add = (
+    <Button look="primary" icon={Plus} onClick={() => setAdding(true)}>
+      New table
+    </Button>
+  );
+  const none = (
+    <Empty icon={Table2} title="No tables yet">
+      A table holds what rules look up, such as limits or allowed addresses:{' '}
+      <code>tables.limits[event.product]</code>
+    </Empty>
+  );
+  return (
+    <Page title="Tables" actions={add}>
+      <Card>
+        <Loaded query={tables}>
+          {(items) =>
+            items.length === 0 ? none : <Table items={items} keyOf={({ name }) => name} columns={COLUMNS} />
+          }
+        </Loaded>
+      </Card>
+      {adding && (
+        <FormDialog
+          title="New table"
+          action="Create"
+          onSubmit={(field) => create(field('name'))}
+          onClose={() => setAdding(false)}
+        >
+          <Field label="Name" hint="Rules read it as tables.NAME.">
+            {(field) => <input {...field} name="name" required placeholder="limits" />}
+          </Field>
+        </FormDialog>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,12 @@
+import type { ReactNode } from 'react';
+import type { Webhook } from '../api/webhooks';
+import { Badge } from '../ui/badge';
+
+export function WebhookState({
+  webhook: { enabled, disabledReason, failingSince },
+}: {
+  webhook: Webhook;
+}): ReactNode {
+  if (enabled) return failingSince ? <Badge tone="risky">failing</Badge> : <Badge tone="good">enabled</Badge>;
+  return <Badge tone={disabledReason === 'manual' ? 'plain' : 'bad'}>disabled</Badge>;
+}

@@ -1,0 +1,69 @@
+import { Plus, Webhook as WebhookIcon } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { Link, useLocation } from 'wouter';
+import { POLL_MS } from '../api/cache';
+import { path } from '../api/client';
+import { type Webhook, webhooksApi } from '../api/webhooks';
+import { formatCount } from '../format/values';
+import { Button } from '../ui/button';
+import { type Column, Table } from '../ui/data';
+import { Empty, Loaded } from '../ui/feedback';
+import { Card, Page } from '../ui/page';
+import { SecretDialog } from './secret-dialog';
+import { nameOf, useWebhooks } from './use-webhooks';
+import { WebhookDialog } from './webhook-dialog';
+import { WebhookState } from './webhook-state';
+
+const COLUMNS: Column<Webhook>[] = [
+  {
+    title: 'Webhook',
+    kind: 'main',
+    cell: (webhook) => <Link href={path`/webhooks/${webhook.id}`}>{nameOf(webhook)}</Link>,
+  },
+  {
+    title: 'Takes',
+    kind: 'main',
+    wideOnly: true,
+    cell: ({ filter }) => (filter ? <code>{filter}</code> : <span className="faint">every alert</span>),
+  },
+  { title: 'Format', wideOnly: true, cell: ({ format }) => format },
+  { title: 'State', cell: (webhook) => <WebhookState webhook={webhook} /> },
+  { title: 'Waiting', kind: 'number', cell: ({ pending }) => formatCount(pending) },
+];
+
+export function WebhooksPage(): ReactNode {
+  const [, navigate] = useLocation();
+  const webhooks = useWebhooks(POLL_MS);
+  const [adding, setAdding] = useState(false);
+  const [added, setAdded] = useState<{ id: string; secret: string }>();
+  const add = (
+    <Button look="primary" icon={Plus} onClick={() => setAdding(true)}>
+      New webhook
+    </Button>
+  );
+  const none = (
+    <Empty icon={WebhookIcon} title="Alerts go nowhere yet">
+      A webhook sends them to Slack, Alertmanager or a service of your own, signed and retried.
+    </Empty>
+  );
+  return (
+    <Page title="Webhooks" actions={add}>
+      <Card>
+        <Loaded query={webhooks}>
+          {(items) =>
+            items.length === 0 ? none : <Table items={items} keyOf={({ id }) => id} columns={COLUMNS} />
+          }
+        </Loaded>
+      </Card>
+      {adding && (
+        <WebhookDialog
+          onSave={async (settings) => setAdded(await webhooksApi.create(settings))}
+          onClose={() => setAdding(false)}
+        />
+      )}
+      {added && !adding && (
+        <SecretDialog secret={added.secret} onClose={() => navigate(path`/webhooks/${added.id}`)} />
+      )}
+    </Page>
+  );
+}
