@@ -15,7 +15,6 @@ const MAX_COLUMNS = 2000;
 export class CsvReader {
   private opening = '';
   private splitter: RowSplitter | undefined;
-  private rowsSeen = 0;
   private header: string[] = [];
   private columns: Column[] = [];
 
@@ -41,9 +40,8 @@ export class CsvReader {
   private async begin(sample: string): Promise<RowSplitter> {
     const layout = findLayout(sample, this.settings.delimiter);
     if (!this.settings.format && !isTable(layout)) throw notEvents(sample);
-    this.splitter = new RowSplitter(layout.delimiter, (cells, line) => {
-      const row = this.rowsSeen++;
-      if (row < layout.header || cells.every((cell) => cell === '')) return;
+    this.splitter = new RowSplitter(layout.delimiter, layout.headerLine, (cells, line) => {
+      if (cells.every((cell) => cell === '')) return;
       if (this.columns.length === 0) this.readHeader(cells, line, layout);
       else this.readRow(cells, line);
     });
@@ -52,7 +50,7 @@ export class CsvReader {
     return this.splitter;
   }
 
-  private readHeader(cells: string[], line: number, { rows, header, delimiter }: Layout): void {
+  private readHeader(cells: string[], line: number, { rows, delimiter }: Layout): void {
     const refuse = (message: string): InputError => InputError.at(`line ${line}`, message);
     if (cells.length > MAX_COLUMNS) throw refuse(`there are more than ${MAX_COLUMNS} columns.`);
     if (looksLikeData(cells))
@@ -61,7 +59,7 @@ export class CsvReader {
     const repeated = names.find((name, at) => names.indexOf(name) < at);
     if (repeated) throw refuse(`two columns are named ${JSON.stringify(repeated)}.`);
 
-    const samples = names.map((_, at) => rows.slice(header + 1).map((row) => row[at] ?? ''));
+    const samples = names.map((_, at) => rows.map((row) => row[at] ?? ''));
     const style: NumberStyle = {
       declared: this.settings.decimal,
       proven: provenMark(samples.filter(holdsNumbers).flat()),
@@ -94,9 +92,8 @@ export class CsvReader {
   }
 }
 
-function isTable({ rows, header }: Layout): boolean {
-  const names = rows[header] ?? [];
-  const hasValues = rows.slice(header + 1).some((cells) => cells.length > 1);
+function isTable({ names, rows }: Layout): boolean {
+  const hasValues = rows.some((cells) => cells.length > 1);
   return names.length > 1 && hasValues && !names.some((name) => /^[{<]|\0/.test(name));
 }
 

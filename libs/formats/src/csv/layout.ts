@@ -9,23 +9,24 @@ const DELIMITER_LINE = /^"?sep=([^"\n])"?\n/i;
 
 export interface Layout {
   delimiter: string;
-  /** The rows of the sample. */
+  headerLine: number;
+  names: string[];
+  /** The sample's rows below the header. */
   rows: string[][];
-  /** An index into `rows`; -1 if all are blank. */
-  header: number;
 }
 
 /** Finds the delimiter and the header from the first lines of a file. */
 export function findLayout(sample: string, declaredDelimiter: string | undefined): Layout {
   const known = declaredDelimiter ?? DELIMITER_LINE.exec(sample)?.[1];
   const trials = (known ? [known] : DELIMITERS).map((delimiter) => {
-    const rows = sampleRows(sample, delimiter);
-    return { delimiter, rows, ...commonestWidth(rows) };
+    const { rows, lines } = sampleRows(sample, delimiter);
+    return { delimiter, rows, lines, ...commonestWidth(rows) };
   });
-  const { delimiter, rows, width } = trials.reduce((best, trial) =>
+  const { delimiter, rows, lines, width } = trials.reduce((best, trial) =>
     trial.count > best.count ? trial : best,
   );
-  return { delimiter, rows, header: findHeader(rows, width) };
+  const header = Math.max(0, findHeader(rows, width));
+  return { delimiter, headerLine: lines[header]!, names: rows[header] ?? [], rows: rows.slice(header + 1) };
 }
 
 /** A row that cannot be a header, because it holds a date or is mostly numbers. */

@@ -18,33 +18,49 @@ function dialect(delimiter: string): Options {
   };
 }
 
-/** The rows of a text that may be cut short, as far as they can be read. */
-export function sampleRows(text: string, delimiter: string): string[][] {
+/** The rows of a text that may be cut short, as far as they can be read, and the lines on which they begin. */
+export function sampleRows(text: string, delimiter: string): { rows: string[][]; lines: number[] } {
   const rows: string[][] = [];
+  const lines = [1];
   try {
-    parse(text, { ...dialect(delimiter), on_record: (cells: string[]) => void rows.push(trimmed(cells)) });
-  } catch (error) {
-    if (!isCsvError(error)) throw error;
-  }
-  return rows;
-}
-
-/** Splits text that arrives in pieces into rows. */
-export class RowSplitter {
-  private readonly parser: Parser;
-  private line = 1;
-
-  constructor(delimiter: string, onRow: OnRow) {
-    this.parser = new Parser({
+    parse(text, {
       ...dialect(delimiter),
-      on_record: (cells: string[], { lines }) => {
-        onRow(trimmed(cells), this.line);
-        this.line = lines + 1;
+      on_record: (cells: string[], context) => {
+        rows.push(trimmed(cells));
+        lines.push(context.lines + 1);
         return null;
       },
     });
+  } catch (error) {
+    if (!isCsvError(error)) throw error;
+  }
+  return { rows, lines };
+}
+
+/** Splits text that arrives in pieces into rows, from `firstLine` on. */
+export class RowSplitter {
+  private readonly parser: Parser;
+  private readonly rows: { cells: string[]; line: number }[] = [];
+  /** The line after the last row, less the empty lines up to there. */
+  private nextFilledLine: number;
+
+  constructor(
+    delimiter: string,
+    firstLine: number,
+    private readonly onRow: OnRow,
+  ) {
+    // The parser builds an error for each row that is not as wide as its first, even when relaxed, and a
+    // context for each call of `on_record`. Keeping titles from it and taking rows at `push` avoids both.
+    const parser = new Parser({ ...dialect(delimiter), from_line: firstLine, skip_empty_lines: true });
+    parser.push = (cells: string[] | null): boolean => {
+      if (!cells) return true;
+      this.rows.push({ cells: trimmed(cells), line: this.line });
+      this.nextFilledLine = parser.info.lines + 1 - parser.info.empty_lines;
+      return true;
+    };
     // Each failure also reaches the callback of the write that caused it.
-    this.parser.on('error', () => undefined);
+    this.parser = parser.on('error', () => undefined);
+    this.nextFilledLine = firstLine;
   }
 
   push(text: string): Promise<void> {
@@ -55,10 +71,15 @@ export class RowSplitter {
     return this.settle((done) => this.parser.end(done));
   }
 
-  private settle(act: (done: (error?: Error | null) => void) => void): Promise<void> {
-    return new Promise((resolve, reject) =>
-      act((error) => (error ? reject(this.explain(error)) : resolve())),
-    );
+  /** Where the row that is being read began. */
+  private get line(): number {
+    return this.nextFilledLine + this.parser.info.empty_lines;
+  }
+
+  private async settle(act: (done: (error?: Error | null) => void) => void): Promise<void> {
+    const error = await new Promise<Error | null | undefined>(act);
+    for (const { cells, line } of this.rows.splice(0)) this.onRow(cells, line);
+    if (error) throw this.explain(error);
   }
 
   private explain(error: Error): Error {
