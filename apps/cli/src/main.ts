@@ -4,10 +4,38 @@
  * `--help` never load the server.
  */
 import { Command, Option } from 'commander';
-import { reportFailure } from './failure';
+import { readFileSync } from 'node:fs';
+import { EXIT, reportFailure } from './failure';
+import { addFormatFlags, addServiceFlags, addTableFlags, addTimeFlags, positiveInteger } from './flags';
+import type { ApplyOptions } from './remote/apply';
+import type { SendOptions } from './remote/send';
+import type { TailOptions } from './remote/tail';
+import type { RunOptions } from './run/run';
 import type { ServeOptions } from './serve/serve';
+import type { TestOptions } from './test/test';
 
-const program = new Command('tocsin').description('Finds patterns in event streams and raises alerts.');
+const { version } = JSON.parse(readFileSync(require.resolve('tocsin/package.json'), 'utf8')) as {
+  version: string;
+};
+
+const program = new Command('tocsin')
+  .description('Finds patterns in event streams and raises alerts.')
+  .version(version)
+  .showHelpAfterError('Add --help to see how it is used.')
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : EXIT.badInput))
+  .addHelpText(
+    'after',
+    `
+Exit codes:
+  0  success
+  1  a scenario failed, or --fail-on-alert met an alert
+  2  a flag, rule or file is wrong
+  3  the service could not be reached, or refused`,
+  );
+
+function examples(...lines: string[]): string {
+  return ['\nExamples:', ...lines].join('\n  ');
+}
 
 program
   .command('serve')
@@ -18,5 +46,109 @@ program
   )
   .addOption(new Option('--role <role>', 'run one role instead of both').choices(['api', 'worker']))
   .action(async (options: ServeOptions) => (await import('./serve/serve.js')).serve(options));
+
+const run = program
+  .command('run')
+  .summary('print the alerts that rules raise on a file, with no server')
+  .description('Prints the alerts that rules raise on a file of events. Time runs out after the last event.')
+  .argument('<rules>', 'a YAML or JSON file of one rule or many, or a folder of them')
+  .argument('[events]', 'JSON, NDJSON, CSV or TSV, gzipped or not; - for standard input', '-')
+  .option('--json', 'print each alert as a line of JSON')
+  .option('--explain', 'say what each event did to each partial match')
+  .option('--fail-on-alert', 'exit with 1 if any alert is raised')
+  .addHelpText(
+    'after',
+    examples(
+      'tocsin run rules.yaml logins.ndjson.gz',
+      'tocsin run rules.yaml readings.csv --time-field at --zone Europe/Paris --explain',
+      'tail -f app.log | tocsin run rules.yaml --lateness 5s --json',
+    ),
+  )
+  .action(async (rules: string, events: string, options: RunOptions) =>
+    (await import('./run/run.js')).run(rules, events, options),
+  );
+
+program
+  .command('test')
+  .summary('check that rules raise the alerts that their scenarios expect')
+  .description('Runs scenario files, each with a rule, events and the alerts expected. It needs no server.')
+  .argument('<paths...>', 'scenario files, or folders to search for them')
+  .option('--json', 'print each outcome as a line of JSON')
+  .addHelpText(
+    'after',
+    `
+A scenario:
+  rule: rule.yaml          # a path, or the rule itself
+  events: events.ndjson    # a path, or a list of events
+  expect:                  # every alert, each with the fields that matter
+    - key: { user: u17 }
+      message: u17 got in after 4 failures`,
+  )
+  .action(async (paths: string[], options: TestOptions) =>
+    (await import('./test/test.js')).test(paths, options),
+  );
+
+const apply = program
+  .command('apply')
+  .summary('create or update rules and tables on the service')
+  .description(
+    'Checks every file, then creates or updates its rules and tables on the service. It deletes nothing.',
+  )
+  .argument('<paths...>', 'rule files, or folders of them')
+  .option('--dry-run', 'say what would change, and change nothing')
+  .option('--drop-partials', 'drop the open partial matches of the rules that change')
+  .option('--json', 'print each change as a line of JSON')
+  .addHelpText(
+    'after',
+    examples('tocsin apply rules/ --dry-run', 'tocsin apply rules/ --url https://tocsin.example.com'),
+  )
+  .action(async (paths: string[], options: ApplyOptions) =>
+    (await import('./remote/apply.js')).apply(paths, options),
+  );
+
+const send = program
+  .command('send')
+  .summary('send a file of events to the service')
+  .description(
+    'Sends a file of events to a stream, each event once. Time flags become the settings of that stream.',
+  )
+  .argument('[file]', 'JSON, NDJSON, CSV or TSV, gzipped or not; - for standard input', '-')
+  .option('--stream <name>', 'the stream to send to', 'default')
+  .option('--advance <duration>', "afterwards, move the stream's clock this far past the last event")
+  .option('--json', 'print the totals as JSON')
+  .addHelpText(
+    'after',
+    examples(
+      'tocsin send history.csv --stream import --quiet hold --advance 1d',
+      'tail -f app.log | tocsin send --follow',
+    ),
+  )
+  .action(async (file: string, options: SendOptions) =>
+    (await import('./remote/send.js')).send(file, options),
+  );
+
+const tail = program
+  .command('tail')
+  .summary('print alerts as the service raises them')
+  .description('Prints alerts as the service raises them. After a lost connection it resumes with no gap.')
+  .option('--rule <id>', 'only those of this rule')
+  .option('--stream <name>', 'only those of this stream')
+  .option('--severity <list>', 'only info, warning or critical; several with commas')
+  .option('--kind <kind>', 'only match or timeout')
+  .option('--key <key>', 'only those of this key: its value, or a JSON object')
+  .option('--from-start', 'begin with the oldest stored alert')
+  .option('--count <number>', 'end after this many', positiveInteger)
+  .option('--json', 'print each alert as a line of JSON')
+  .addHelpText(
+    'after',
+    examples('tocsin tail --severity warning,critical', 'tocsin tail --json | jq .message'),
+  )
+  .action(async (options: TailOptions) => (await import('./remote/tail.js')).tail(options));
+
+[apply, send, tail].forEach(addServiceFlags);
+[run, send].forEach(addTimeFlags);
+send.option('--quiet <policy>', 'advance (the default) lets time run on when no events come; hold does not');
+[run, send].forEach(addFormatFlags);
+[run, apply, send].forEach(addTableFlags);
 
 program.parseAsync().catch(reportFailure);

@@ -3,7 +3,8 @@
  * between them. It loads no server, database or queue code.
  */
 export type { Alert, OpenPartial, RuleStats, TraceEffect, TraceEntry } from '@tocsin/engine';
-export type { Rule, RuleInput, StepInput, TimeSettings } from '@tocsin/rules';
+export { Pattern } from '@tocsin/rules';
+export type { Rule, RuleFields, RuleInput, Skip, StepInput, TimeSettings } from '@tocsin/rules';
 export { InputError, type JsonObject, type JsonValue, type Problem } from '@tocsin/values';
 export { createMatcher, type Matcher, type MatcherOptions } from './matcher';
 export { type RuleTest, type RuleTestResult, testRule } from './test-rule';

@@ -1,0 +1,42 @@
+import { type LinedBatch, type ReadOptions, streamEvents } from '@tocsin/formats';
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { CommandError } from '../failure';
+import { inFile } from '../files/file-error';
+
+/** A file of events, or standard input if the path is `-`. */
+export class EventFile {
+  readonly name: string;
+  private bytesRead = 0;
+  private sizeBytes = 0;
+
+  constructor(
+    private readonly path: string,
+    private readonly options: ReadOptions,
+  ) {
+    this.name = path === '-' ? 'standard input' : path;
+  }
+
+  /** From 0 to 1; undefined for a pipe. */
+  get shareRead(): number | undefined {
+    return this.sizeBytes > 0 ? Math.min(1, this.bytesRead / this.sizeBytes) : undefined;
+  }
+
+  async *batches(): AsyncGenerator<LinedBatch> {
+    try {
+      yield* streamEvents(this.chunks(), { ...this.options, fileName: this.path });
+    } catch (error) {
+      throw inFile(this.name, error);
+    }
+  }
+
+  private async *chunks(): AsyncGenerator<Buffer> {
+    if (this.path !== '-') this.sizeBytes = (await stat(this.path)).size;
+    else if (process.stdin.isTTY) throw new CommandError('name a file of events, or pipe them in.');
+    const stream = this.path === '-' ? process.stdin : createReadStream(this.path);
+    for await (const chunk of stream as AsyncIterable<Buffer>) {
+      this.bytesRead += chunk.length;
+      yield chunk;
+    }
+  }
+}

@@ -1,0 +1,80 @@
+import { checkEvents } from '@tocsin/formats';
+import { checkShape, checkTimeSettings, type TimeSettings } from '@tocsin/rules';
+import type { JsonObject } from '@tocsin/values';
+import { dirname, isAbsolute, join } from 'node:path';
+import { z } from 'zod';
+import { EventFile } from '../events/event-file';
+import { Passage } from '../files/passage';
+import { RuleSet } from '../files/rule-set';
+import { checkExpectation, type Expectation } from './expectation';
+
+const checkedLater = z.unknown().optional();
+const scenarioSchema = z.strictObject({
+  name: z.string().optional(),
+  description: z.string().optional(),
+  rule: checkedLater,
+  rules: checkedLater,
+  tables: checkedLater,
+  time: checkedLater,
+  events: checkedLater,
+  eventsFile: z.string().optional(),
+  expect: checkedLater,
+  alerts: checkedLater,
+});
+
+export interface Scenario {
+  ruleSet: RuleSet;
+  time: TimeSettings | undefined;
+  events: JsonObject[];
+  /** Only their number, or each one. */
+  expected: number | Expectation[];
+}
+
+/** Rules, tables and events are written in place, or named by a path from the scenario's own folder. */
+export async function loadScenario(passage: Passage): Promise<Scenario> {
+  passage.check((value) => checkShape(scenarioSchema, value));
+  const required = (...names: string[]): Passage => {
+    const [field, other] = names.flatMap((name) => passage.field(name) ?? []);
+    if (!field) throw passage.error(`a scenario must have "${names[0]!}".`);
+    if (other) throw other.error(`give only one of ${names.join(' and ')}.`);
+    return field;
+  };
+  const expected = required('expect', 'alerts');
+  return {
+    ruleSet: await loadRules(required('rule', 'rules'), passage.field('tables')),
+    time: passage.field('time')?.check(checkTimeSettings),
+    events: await loadEvents(required('events', 'eventsFile')),
+    expected:
+      typeof expected.value === 'number'
+        ? expected.value
+        : expected.items().map((item) => item.check(checkExpectation)),
+  };
+}
+
+async function loadRules(rules: Passage, tables: Passage | undefined): Promise<RuleSet> {
+  const ruleSet = new RuleSet();
+  const written: Passage[] = [];
+  for (const item of rules.items()) {
+    const path = pathIn(item);
+    written.push(...(path === undefined ? [item] : await Passage.read(path)));
+  }
+  ruleSet.addRules(written);
+  if (ruleSet.rules.length === 0) throw rules.error('there is no rule here.');
+  const tablesPath = tables && pathIn(tables);
+  if (tablesPath !== undefined) await ruleSet.addTablesFile(tablesPath);
+  else if (tables) ruleSet.addTables(tables);
+  return ruleSet;
+}
+
+async function loadEvents(passage: Passage): Promise<JsonObject[]> {
+  const path = pathIn(passage);
+  if (path === undefined) return passage.check(checkEvents).events;
+  const batches: JsonObject[][] = [];
+  for await (const { events } of new EventFile(path, {}).batches()) batches.push(events);
+  return batches.flat();
+}
+
+function pathIn({ value, file }: Passage): string | undefined {
+  if (typeof value !== 'string') return undefined;
+  return isAbsolute(value) ? value : join(dirname(file), value);
+}
