@@ -8,5 +8,13 @@ export { freePort } from './ports';
 export { createDatabase, query, startPostgres, type OwnPostgres } from './postgres';
 export { describeWith, findProgram } from './programs';
 export { startRedis, type OwnRedis } from './redis';
-export { launch, PROJECT_ROOT, Service, ServiceProcess, startService, type ServiceOptions } from './service';
+export {
+  launch,
+  PROJECT_ROOT,
+  routesOf,
+  Service,
+  ServiceProcess,
+  startService,
+  type ServiceOptions,
+} from './service';
 export { waitFor } from './wait-for';

@@ -98,3 +98,12 @@ export async function startService({ env = {}, role, databaseUrl }: ServiceOptio
   const process = launch({ DATABASE_URL: url, ...env }, role);
   return new Service(await process.listening, url, process, env.TOCSIN_API_KEY);
 }
+
+/** Every route in the router of a service that was started with `TOCSIN_LOG_LEVEL=debug`. */
+export function routesOf(service: Service): { method: string; url: string }[] {
+  const lines = service.output().split('\n');
+  return lines
+    .filter((line) => line.includes('"msg":"route added"'))
+    .map((line) => JSON.parse(line))
+    .flatMap(({ method, route }) => [method].flat().map((each) => ({ method: each, url: route })));
+}

@@ -1,8 +1,10 @@
 import { Module } from '@nestjs/common';
 import { AlertsModule } from './alerts/alerts.module';
 import { ApiKeysModule } from './api-keys/api-keys.module';
+import { BacktestsModule } from './backtests/backtests.module';
 import { EventsModule } from './events/events.module';
 import { OperationsModule } from './operations.module';
+import { RuleTestsModule } from './rule-tests/rule-tests.module';
 import { RulesModule } from './rules/rules.module';
 import { SilencesModule } from './silences/silences.module';
 import { StreamsModule } from './streams/streams.module';
@@ -13,6 +15,8 @@ import { WebhooksModule } from './webhooks/webhooks.module';
   imports: [
     // One module for each resource.
     RulesModule,
+    RuleTestsModule,
+    BacktestsModule,
     EventsModule,
     StreamsModule,
     TablesModule,

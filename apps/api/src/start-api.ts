@@ -70,8 +70,10 @@ async function createApi(runtime: Runtime, { operationsOnly }: ApiOptions): Prom
     adapter,
     { logger: forNest(runtime.log), bodyParser: false, abortOnError: false },
   );
-  app.get(Gate).guard(adapter.getInstance());
-  parseBodies(adapter.getInstance());
+  const fastify = adapter.getInstance();
+  fastify.addHook('onRoute', ({ method, url }) => runtime.log.debug({ method, route: url }, 'route added'));
+  app.get(Gate).guard(fastify);
+  parseBodies(fastify);
   app.useGlobalPipes(new DtoPipe());
   app.useGlobalFilters(problems);
   if (!operationsOnly) {

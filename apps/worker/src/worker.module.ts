@@ -1,11 +1,15 @@
 import { Module } from '@nestjs/common';
+import { BacktestsModule } from './backtests/backtests.module';
 import { DeliveryModule } from './delivery/delivery.module';
+import { IntakeModule } from './intake/intake.module';
 import { RetentionModule } from './retention/retention.module';
 
 @Module({
   imports: [
     // One module for each kind of work.
+    IntakeModule,
     DeliveryModule,
+    BacktestsModule,
     RetentionModule,
   ],
 })

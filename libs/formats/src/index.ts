@@ -12,5 +12,6 @@ export { bodyTooLarge, MAX_BODY_BYTES } from './limits';
 export { readEvents } from './read-events';
 export type { ReadOptions } from './read-options';
 export { streamEvents } from './stream-events';
+export { decodeWhole } from './text/decode-text';
 export { mayNeedDateOrder } from './time/spelled-date';
 export { findDateOrder, readTime, readTimes } from './time/read-times';

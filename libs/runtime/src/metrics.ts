@@ -6,7 +6,7 @@ export class Metrics {
 
   readonly ingestToAlert = new Histogram({
     name: 'tocsin_ingest_to_alert_seconds',
-    help: 'Time from accepting the event that completed a match to storing its alert.',
+    help: 'Time from appending the events or tick that raised an alert to storing the alert.',
     buckets: [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15, 60, 300],
     registers: [this.registry],
   });

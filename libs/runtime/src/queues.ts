@@ -22,7 +22,7 @@ const MAX_POOL_SIZE = 8;
 export class Queues {
   private readonly queues = new Map<string, Queue>();
   private readonly workers: Worker[] = [];
-  private lastError = { message: '', atMs: 0 };
+  private reported = { reasons: new Set<string>(), sinceMs: 0 };
 
   constructor(
     private readonly urls: { databaseUrl: string; redisUrl: string | undefined },
@@ -68,17 +68,33 @@ export class Queues {
     return queue as Queue<Data>;
   }
 
+  /** With no processor, the caller takes the jobs by hand. */
   worker<Data, Result = unknown>(
     name: string,
-    processor: Processor<Data, Result>,
+    processor: Processor<Data, Result> | null,
     options: Omit<WorkerOptions, 'connection'> = {},
   ): Worker<Data, Result> {
-    const connection = this.connection(Math.min((options.concurrency ?? 1) + 1, MAX_POOL_SIZE));
+    const connection = {
+      ...this.connection(Math.min((options.concurrency ?? 1) + 1, MAX_POOL_SIZE)),
+      // If a crash undoes a job's last move, the job runs again, which each of ours is made to bear.
+      ...(this.backend === 'postgres' && { options: '-c synchronous_commit=off' }),
+    };
     // BullMQ would otherwise pause for 15 s after a dropped connection.
     const worker = new Worker<Data, Result>(name, processor, { runRetryDelay: 1000, ...options, connection });
     worker.on('error', (error) => this.report(name, error));
     this.workers.push(worker);
     return worker;
+  }
+
+  /** Logs an error, unless it was just logged: an outage makes each connection repeat its own. */
+  report(queue: string, error: unknown): void {
+    const reason = error instanceof Error ? error.message || error.name : String(error);
+    if (Date.now() - this.reported.sinceMs > REPEATED_ERROR_PAUSE_MS) {
+      this.reported = { reasons: new Set(), sinceMs: Date.now() };
+    }
+    if (this.reported.reasons.has(reason)) return;
+    this.reported.reasons.add(reason);
+    this.log.warn({ queue, reason }, 'the queue is in trouble');
   }
 
   async close(): Promise<void> {
@@ -102,13 +118,5 @@ export class Queues {
     };
     // BullMQ's types describe Redis unless the back end is named at every use.
     return postgres as ConnectionOptions;
-  }
-
-  /** An outage makes every connection report the same error several times a second. */
-  private report(queue: string, error: Error): void {
-    const { message, atMs } = this.lastError;
-    if (error.message === message && Date.now() - atMs < REPEATED_ERROR_PAUSE_MS) return;
-    this.lastError = { message: error.message, atMs: Date.now() };
-    this.log.warn({ queue, reason: error.message }, 'the queue reported an error');
   }
 }

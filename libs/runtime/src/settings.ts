@@ -58,6 +58,7 @@ const environmentSchema = z.object({
   TOCSIN_WEBHOOK_ALLOW: addressRanges.default([]),
   TOCSIN_WEBHOOK_TIMEOUT: durationMs('100ms', '2m', '15s'),
   TOCSIN_MAX_LAG: wholeNumber(1, 1_000_000_000).default(2_000_000),
+  TOCSIN_RULE_TEST_TIMEOUT: durationMs('100ms', '10m', '20s'),
   TOCSIN_LOG_LEVEL: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).default('info'),
 });
 
@@ -76,6 +77,7 @@ export class Settings {
   readonly sender: SenderOptions;
   /** How many of a stream's events may wait to be matched before more are refused. */
   readonly maxLagEvents: number;
+  readonly ruleTestTimeoutMs: number;
   readonly logLevel: (typeof LOG_LEVELS)[number];
 
   constructor(environment: z.output<typeof environmentSchema>) {
@@ -94,6 +96,7 @@ export class Settings {
       timeoutMs: environment.TOCSIN_WEBHOOK_TIMEOUT,
     };
     this.maxLagEvents = environment.TOCSIN_MAX_LAG;
+    this.ruleTestTimeoutMs = environment.TOCSIN_RULE_TEST_TIMEOUT;
     this.logLevel = environment.TOCSIN_LOG_LEVEL;
   }
 }

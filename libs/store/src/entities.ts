@@ -1,6 +1,7 @@
 import { ApiKeyEntity } from './api-keys/api-key.entity';
 import { AlertEntity, AlertFeedEntity } from './alerts/alert.entity';
 import { SilenceEntity } from './alerts/silence.entity';
+import { BacktestEntity } from './backtests/backtest.entity';
 import { IdempotencyKeyEntity, LogEntryEntity } from './log/log.entities';
 import { RuleEntity, RuleStatsEntity, RuleVersionEntity } from './rules/rule.entities';
 import { ShardEntity, SnapshotChunkEntity, SnapshotEntity } from './shards/shard.entities';
@@ -33,4 +34,5 @@ export const ENTITIES: (new () => object)[] = [
   DeliveryEntity,
   // Access and backtests
   ApiKeyEntity,
+  BacktestEntity,
 ];

@@ -15,11 +15,18 @@ export { type AlertDetail, AlertStore } from './alerts/alert-store';
 export { ALERT_KINDS, ALERT_SEVERITIES } from './alerts/facets';
 export type { PositionPage, PositionPageRequest } from './alerts/position-page';
 export { type NewSilence, type Silence, SilenceStore } from './alerts/silence-store';
+export {
+  BACKTEST_QUEUE,
+  BacktestStore,
+  type BacktestResult,
+  type BacktestRun,
+} from './backtests/backtest-store';
+export { BACKTEST_STATUSES, type BacktestRequest } from './backtests/backtest.entity';
 export { Database, type DatabaseOptions } from './database/database';
 export { prepared, Queryable, Transaction } from './database/queryable';
 export { ConflictError, NotFoundError, OverloadedError, StaleVersionError, UnavailableError } from './errors';
 export { EmbeddedPostgres } from './embedded/embedded-postgres';
-export { Appender } from './log/appender';
+export { Appender, type AppendRequest } from './log/appender';
 export { CHANNEL } from './log/channels';
 export type { AppendResult } from './log/commit-plan';
 export { EventStore, type StoredEvent } from './log/event-store';
@@ -27,6 +34,7 @@ export type { LogPoint } from './log/log-head';
 export { type History, LogReader, type StoredEntry } from './log/log-reader';
 export { LogRetention } from './log/log-retention';
 export { ProgressWatcher } from './log/progress-watcher';
+export { type ServiceTotals, TotalsStore } from './metrics/totals-store';
 export { addStats, RuleStatsStore } from './rules/rule-stats-store';
 export { type CheckedRule, noSuchRule, RuleStore, type StoredRule } from './rules/rule-store';
 export { type Answers, type Asked, type Question, ShardQuestions } from './shards/shard-questions';

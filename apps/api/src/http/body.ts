@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { bodyTooLarge, MAX_BODY_BYTES, parseJson, readDocuments } from '@tocsin/formats';
+import { bodyTooLarge, decodeWhole, MAX_BODY_BYTES, parseJson, readDocuments } from '@tocsin/formats';
 import { InputError, type JsonValue } from '@tocsin/values';
 import type { FastifyInstance } from 'fastify';
 
@@ -21,7 +21,7 @@ export function parseBodies(fastify: FastifyInstance): void {
 /** JSON or YAML, gzipped or not; undefined if there is nothing but white space. */
 export async function readBody(sent: Buffer, headers: IncomingHttpHeaders): Promise<JsonValue | undefined> {
   const bytes = sent[0] === 0x1f && sent[1] === 0x8b ? await unzip(sent) : sent;
-  const text = bytes.toString();
+  const text = await decodeWhole(bytes, undefined);
   if (!/\S/.test(text)) return undefined;
   const type = headers['content-type'] ?? '';
   if (!/yaml|yml/i.test(type) && (/json/i.test(type) || /^\s*[[{]/.test(text))) return parseJson(text);

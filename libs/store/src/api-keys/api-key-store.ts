@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Database } from '../database/database';
-import { ConflictError, NotFoundError } from '../errors';
+import { findById } from '../alerts/uuid-lookup';
+import { ConflictError } from '../errors';
 import { ApiKeyEntity } from './api-key.entity';
 
 /** Every instance holds them all in memory. */
@@ -29,9 +30,8 @@ export class ApiKeyStore {
   }
 
   async delete(id: string): Promise<void> {
-    const isUuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id);
-    if (!isUuid || (await this.database.execute('DELETE FROM api_keys WHERE id = $1', [id])) === 0) {
-      throw new NotFoundError('There is no API key with this id.');
-    }
+    await findById('API key', id, () =>
+      this.database.row('DELETE FROM api_keys WHERE id = $1 RETURNING id', [id]),
+    );
   }
 }

@@ -1,0 +1,58 @@
+import { ruleSchema } from '@tocsin/rules';
+import { BACKTEST_STATUSES } from '@tocsin/store';
+import { createZodDto } from 'nestjs-zod';
+import { z } from 'zod';
+import { timeSchema } from '../alerts/field-schemas';
+import { inputProblemSchema } from '../http/problem';
+import { RAISED_ALERT_EXAMPLE, raisedAlertSchema } from '../rule-tests/raised-alert.schema';
+import { DRAFT_EXAMPLE } from '../rule-tests/rule-test.dto';
+
+const ID_EXAMPLE = '0b9d2c56-3f0a-4f4e-8a57-6f3f5c1d9e21';
+
+export const newBacktestSchema = z.strictObject({
+  rule: z.unknown().refine((rule) => rule !== undefined, 'this field is required.'),
+  from: timeSchema.optional().describe('Only events that happened at this time or later.'),
+  to: timeSchema.optional().describe('Only events that happened before this time, where time then stops.'),
+});
+
+export class NewBacktestDto extends createZodDto(
+  newBacktestSchema
+    .extend({ rule: ruleSchema })
+    .meta({ examples: [{ rule: DRAFT_EXAMPLE, from: '2024-03-04T00:00:00Z' }] }),
+) {}
+
+export class QueuedBacktestDto extends createZodDto(
+  z.object({ id: z.uuid() }).meta({ examples: [{ id: ID_EXAMPLE }] }),
+) {}
+
+export class BacktestDto extends createZodDto(
+  z
+    .object({
+      id: z.uuid(),
+      status: z.enum(BACKTEST_STATUSES),
+      progress: z.number().min(0).max(1).describe("The share of the stream's log that has been replayed."),
+      events: z.int().describe('How many events the rule has been shown.'),
+      total: z.int().describe('How many alerts it has raised.'),
+      alerts: z
+        .array(raisedAlertSchema)
+        .describe('Once completed: the first 10,000, or as many as fit 16 MiB.'),
+      warnings: z.array(inputProblemSchema),
+      error: z.string().nullable().describe('Why it failed.'),
+      createdAt: z.iso.datetime(),
+    })
+    .meta({
+      examples: [
+        {
+          id: ID_EXAMPLE,
+          status: 'completed',
+          progress: 1,
+          events: 7121,
+          total: 1,
+          alerts: [RAISED_ALERT_EXAMPLE],
+          warnings: [],
+          error: null,
+          createdAt: '2024-03-05T09:00:00.000Z',
+        },
+      ],
+    }),
+) {}

@@ -1,0 +1,94 @@
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { Injectable, type BeforeApplicationShutdown, type OnApplicationBootstrap } from '@nestjs/common';
+import { Logger, Queues } from '@tocsin/runtime';
+import { BACKTEST_QUEUE, BacktestStore, Database, UnavailableError, type BacktestRun } from '@tocsin/store';
+import type { Job } from 'bullmq';
+import type { BacktestOrder } from './backtest-thread';
+
+const MEMORY_LIMIT_MIB = 1024;
+/** So that a backtest which brings its worker down does not do so for ever. */
+const MAX_ATTEMPTS = 5;
+const REQUEUE_INTERVAL_MS = 5000;
+
+/** The row is the record, so a job leaves nothing behind, and the same id can be queued again. */
+const WORKER_OPTIONS = {
+  lockDuration: 10_000,
+  stalledInterval: 5000,
+  removeOnComplete: { count: 0 },
+  removeOnFail: { count: 0 },
+};
+
+/** Runs one backtest at a time. One that is cut short starts again, here or on another worker. */
+@Injectable()
+export class BacktestRunner implements OnApplicationBootstrap, BeforeApplicationShutdown {
+  private readonly store: BacktestStore;
+  private thread: Worker | undefined;
+  private requeueTimer: NodeJS.Timeout | undefined;
+  private stopTakingJobs: (() => Promise<void>) | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly queues: Queues,
+    private readonly log: Logger,
+  ) {
+    this.store = new BacktestStore(database);
+  }
+
+  onApplicationBootstrap(): void {
+    const worker = this.queues.worker<{ id: string }>(
+      BACKTEST_QUEUE,
+      (job) => this.process(job),
+      WORKER_OPTIONS,
+    );
+    this.stopTakingJobs = () => worker.pause(true);
+    const queue = this.queues.queue(BACKTEST_QUEUE);
+    const requeueLost = async (): Promise<void> => {
+      for (const id of await this.store.unfinishedIds()) await queue.add('backtest', { id }, { jobId: id });
+    };
+    this.requeueTimer = setInterval(
+      () => void requeueLost().catch((error: unknown) => this.queues.report(BACKTEST_QUEUE, error)),
+      REQUEUE_INTERVAL_MS,
+    );
+  }
+
+  async beforeApplicationShutdown(): Promise<void> {
+    clearInterval(this.requeueTimer);
+    await this.stopTakingJobs?.();
+    await this.thread?.terminate();
+  }
+
+  private async process(job: Job<{ id: string }>): Promise<void> {
+    const run = await this.store.begin(job.data.id);
+    if (!run) return;
+    if (run.attempt > MAX_ATTEMPTS) return this.store.fail(run, `It was cut short ${MAX_ATTEMPTS} times.`);
+    try {
+      await this.runInThread(run, job);
+    } catch (error) {
+      // An error that has crossed from a thread keeps its name, but not its class.
+      const { name, code } = error as NodeJS.ErrnoException;
+      if (name === UnavailableError.name) throw error;
+      if (code === 'ERR_WORKER_OUT_OF_MEMORY') {
+        return this.store.fail(
+          run,
+          `It needed over ${MEMORY_LIMIT_MIB} MiB of memory. Narrow the rule or the range.`,
+        );
+      }
+      this.log.error({ error, backtestId: run.id }, 'a backtest failed');
+      await this.store.fail(run, "Something went wrong. The service's log says what.");
+    }
+  }
+
+  private async runInThread(run: BacktestRun, job: Job): Promise<void> {
+    this.thread = new Worker(join(__dirname, 'backtest-thread.js'), {
+      workerData: { databaseUrl: this.database.url, run } satisfies BacktestOrder,
+      resourceLimits: { maxOldGenerationSizeMb: MEMORY_LIMIT_MIB },
+    });
+    this.thread.on(
+      'message',
+      (progress: number) => void job.updateProgress(progress * 100).catch(() => undefined),
+    );
+    await once(this.thread, 'exit').finally(() => (this.thread = undefined));
+  }
+}

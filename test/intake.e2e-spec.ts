@@ -1,0 +1,134 @@
+import { createPostgresBackend, Queue, Worker, type Job } from 'bullmq';
+import {
+  afterFile,
+  describeWith,
+  startPostgres,
+  startRedis,
+  startService,
+  waitFor,
+  type OwnPostgres,
+  type OwnRedis,
+  type Service,
+} from './support';
+
+const range = (from: number, to: number) => Array.from({ length: to - from }, (_, at) => from + at);
+
+function intakeOn(backend: 'postgres' | 'redis') {
+  let postgres: OwnPostgres;
+  let redis: OwnRedis | undefined;
+  let service: Service;
+  let secondWorker: Service;
+  let queue: Queue;
+
+  /** As docs/operating.md tells a producer to. */
+  function connect<T extends Queue | Worker>(make: (options: any, backendFactory: any) => T): T {
+    const client = redis
+      ? make({ connection: { url: redis.url } }, undefined)
+      : make({ connection: postgres.url }, createPostgresBackend);
+    (client as Queue).on('error', () => undefined);
+    afterFile(() => client.close());
+    return client;
+  }
+
+  beforeAll(async () => {
+    [postgres, redis] = await Promise.all([startPostgres(), backend === 'redis' ? startRedis() : undefined]);
+    const options = { databaseUrl: postgres.url, env: { REDIS_URL: redis?.url } };
+    [service, secondWorker] = await Promise.all([
+      startService(options),
+      startService({ ...options, role: 'worker' }),
+    ]);
+    queue = connect((...rest) => new Queue('tocsin-events', ...rest) as Queue);
+  });
+
+  const addEach = (stream: string, numbers: number[]) =>
+    queue.addBulk(numbers.map((n) => ({ name: 'events', data: { stream, events: [{ n }] } })));
+
+  async function stored(stream: string) {
+    const { items = [] } = (await service.get(`/events?stream=${stream}&limit=1000`)).body;
+    return items.map((item: any) => item.event).reverse();
+  }
+
+  async function expectInOrder(stream: string, count: number) {
+    await waitFor(async () => (await queue.getJobCountByTypes('waiting', 'active')) === 0);
+    await waitFor(async () => expect(await stored(stream)).toEqual(range(0, count).map((n) => ({ n }))));
+  }
+
+  async function finished(job: Job) {
+    await waitFor(async () => ['completed', 'failed'].includes(await job.getState()));
+    return (await queue.getJob(job.id!))!;
+  }
+
+  it('stores a job in the default stream, and gives the answer that HTTP would', async () => {
+    const job = await finished(await queue.add('any name', { events: [{ n: 0 }, { n: 1 }] }));
+    expect(job.returnvalue).toEqual({ accepted: 2, late: 0 });
+    await expectInOrder('default', 2);
+  });
+
+  it('stores a job that is run twice once, and a new job under a used id again', async () => {
+    const add = (n: number) => queue.add('events', { stream: 'twice', events: [{ n }] }, { jobId: 'mine' });
+    const job = await finished(await add(0));
+    await job.retry('completed');
+    await (await finished(job)).remove();
+    await add(1);
+    await expectInOrder('twice', 2);
+  });
+
+  it('fails a bad job with its reason, stores none of it, and goes on', async () => {
+    const bad = [
+      [{ stream: 'mixed', evnets: [] }, /evnets: .*Did you mean "events"/],
+      [{ stream: 'mixed', events: [{ n: -1 }, 7] }, /events\[1\]: an event must be a JSON object/],
+      [{ stream: 'mixed', events: [{ timestamp: 'teatime' }] }, /timestamp/],
+      [{ stream: 'no such/name', events: [{}] }, /^stream: /],
+      ['text', /expected an object/],
+    ] as const;
+    const jobs = await queue.addBulk(bad.map(([data]) => ({ name: 'events', data, opts: { attempts: 3 } })));
+    await addEach('mixed', [0]);
+    await expectInOrder('mixed', 1);
+    for (const [at, [, reason]] of bad.entries()) {
+      expect(await finished(jobs[at]!)).toMatchObject({
+        failedReason: expect.stringMatching(reason),
+        attemptsMade: 1,
+      });
+    }
+  });
+
+  it('takes events as text, for what BullMQ would refuse or round', async () => {
+    await finished(
+      await queue.add('events', { stream: 'text', events: '{"id":12345678901234567890,"a":"\\u0000"}\n' }),
+    );
+    expect(await stored('text')).toEqual([{ id: '12345678901234567890', a: '\0' }]);
+  });
+
+  it("keeps a producer's order with two workers, across a Postgres restart", async () => {
+    await addEach('restart', range(0, 300));
+    await waitFor(async () => (await stored('restart')).length > 0);
+    await postgres.stop();
+    await waitFor(async () => (await service.get('/health/ready')).status === 503);
+    await postgres.start();
+    await expectInOrder('restart', 300);
+    expect(await queue.getFailedCount()).toBe(5);
+  });
+
+  it('keeps the order when a job was taken by a worker that died', async () => {
+    const doomed = connect((...rest) => new Worker('tocsin-events', null, ...rest) as Worker);
+    await Promise.all([service.kill('SIGSTOP'), secondWorker.kill('SIGSTOP')]);
+    await addEach('orphan', range(0, 20));
+    expect((await doomed.getNextJob('never given back', { block: false })).data.events).toEqual([{ n: 0 }]);
+    await Promise.all([service.kill('SIGCONT'), secondWorker.kill('SIGCONT')]);
+    await expectInOrder('orphan', 20);
+  });
+
+  if (backend === 'redis') {
+    it('drops nothing, and keeps the order, when ids start again after Redis lost its data', async () => {
+      for (const numbers of [range(0, 100), range(100, 200)]) {
+        await redis!.stop();
+        await redis!.start();
+        expect((await addEach('flush', numbers))[0]!.id).toBe('1');
+        await expectInOrder('flush', numbers.at(-1)! + 1);
+      }
+    });
+  }
+}
+
+describe('on Postgres', () => intakeOn('postgres'));
+describeWith('redis-server', 'on Redis', () => intakeOn('redis'));
