@@ -24,7 +24,7 @@ export class Alerts1797700100000 implements MigrationInterface {
         key_fields text COLLATE "C" NOT NULL,
         key_values text COLLATE "C" NOT NULL,
         body text NOT NULL,
-        step_times_ms text,
+        step_times_ms text NOT NULL,
         CONSTRAINT alerts_pkey PRIMARY KEY (position)
       );
       CREATE UNIQUE INDEX alerts_by_id ON alerts (id);

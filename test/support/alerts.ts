@@ -39,7 +39,7 @@ export async function openAlertWriter(url: string): Promise<AlertWriter> {
   return {
     database,
     store: async (alerts) => {
-      const raised = alerts.map((alert, cause) => ({ alert, cause }));
+      const raised = alerts.map((alert, cause) => ({ alert, cause, timesMs: {} }));
       await database.transaction((tx) => store.insert(tx, raised, { streamId: 1 }));
       return alerts.map(({ id }) => id);
     },

@@ -13,7 +13,7 @@ export { AlertPruner } from './alerts/alert-pruner';
 export { AlertSearch, type FeedStretch } from './alerts/alert-search';
 export { type AlertDetail, AlertStore } from './alerts/alert-store';
 export { ALERT_KINDS, ALERT_SEVERITIES } from './alerts/facets';
-export type { PositionPage, PositionPageRequest } from './alerts/position-page';
+export type { PositionPage, PositionPageRequest } from './database/position-page';
 export { type NewSilence, type Silence, SilenceStore } from './alerts/silence-store';
 export {
   BACKTEST_QUEUE,

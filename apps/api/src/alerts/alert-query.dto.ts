@@ -5,7 +5,7 @@ import { InputError, isJsonObject, type JsonObject } from '@tocsin/values';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 import { pageQuerySchema } from '../http/paging';
-import { textSchema, timeSchema } from './field-schemas';
+import { textSchema, timeSchema } from '../http/field-schemas';
 
 /** `a,b`, or the parameter given twice. */
 function anyOf<Name extends string>(names: readonly Name[]): z.ZodOptional<z.ZodType<Name[]>> {
@@ -33,6 +33,10 @@ const filterQuerySchema = z.strictObject({
 });
 
 export class AlertListQueryDto extends createZodDto(filterQuerySchema.extend(pageQuerySchema.shape)) {}
+
+export class AlertQueryDto extends createZodDto(
+  z.strictObject({ include: z.enum(['stepTimes']).optional() }),
+) {}
 
 export class AlertCountQueryDto extends createZodDto(
   filterQuerySchema.extend({

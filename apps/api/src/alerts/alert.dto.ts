@@ -58,7 +58,7 @@ export class AlertDto extends createZodDto(
       stepTimes: z
         .record(z.string(), z.array(z.iso.datetime()))
         .optional()
-        .describe('When each event of `steps` happened.'),
+        .describe('With `include=stepTimes`: when each event of `steps` happened.'),
     })
     .meta({
       examples: [{ ...ALERT_EXAMPLE, stepTimes: { fails: ['2024-03-04T10:15:02.000Z'], success: [TIME] } }],

@@ -15,7 +15,13 @@ import type { FastifyReply } from 'fastify';
 import type { Page } from '../http/paging';
 import { Route } from '../http/route';
 import { DeliveryPageDto } from '../webhooks/delivery.dto';
-import { AlertCountQueryDto, AlertListQueryDto, LiveQueryDto, toAlertFilter } from './alert-query.dto';
+import {
+  AlertCountQueryDto,
+  AlertListQueryDto,
+  AlertQueryDto,
+  LiveQueryDto,
+  toAlertFilter,
+} from './alert-query.dto';
 import {
   ALERT_EXAMPLE,
   AlertActivityDto,
@@ -25,7 +31,7 @@ import {
   AlertPageDto,
 } from './alert.dto';
 import { LiveFeed } from './live-feed';
-import { pageByPosition } from './position-paging';
+import { pageByPosition } from '../http/position-paging';
 
 const FEED_EXAMPLE = `id: 42\ndata: ${JSON.stringify(ALERT_EXAMPLE)}\n\n`;
 
@@ -76,13 +82,13 @@ export class AlertsController {
 
   @Get(':id')
   @Route({ summary: 'Read an alert', answer: AlertDto, errors: [404] })
-  get(@Param('id') id: string): Promise<AlertDetail> {
-    return this.alerts.get(id);
+  get(@Param('id') id: string, @Query() { include }: AlertQueryDto): Promise<AlertDetail> {
+    return this.alerts.get(id, include);
   }
 
   @Patch(':id')
   @Route({ summary: 'Acknowledge, resolve or reopen an alert', answer: AlertDto, errors: [404] })
-  change(@Param('id') id: string, @Body() { status }: AlertChangeDto): Promise<AlertDetail> {
+  change(@Param('id') id: string, @Body() { status }: AlertChangeDto): Promise<StoredAlert> {
     return this.alerts.setStatus(id, status);
   }
 

@@ -1,7 +1,7 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { type Silence, SilenceStore } from '@tocsin/store';
-import { pageByPosition } from '../alerts/position-paging';
+import { pageByPosition } from '../http/position-paging';
 import type { Page } from '../http/paging';
 import { Route } from '../http/route';
 import { NewSilenceDto, SilenceDto, SilenceListQueryDto, SilencePageDto, toNewSilence } from './silence.dto';

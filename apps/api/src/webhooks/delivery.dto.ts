@@ -2,7 +2,7 @@ import { DELIVERY_STATUSES } from '@tocsin/store';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 import { ALERT_EXAMPLE } from '../alerts/alert.dto';
-import { textSchema, timeSchema } from '../alerts/field-schemas';
+import { textSchema, timeSchema } from '../http/field-schemas';
 import { pageQuerySchema, pageSchema } from '../http/paging';
 
 const ATTEMPT_EXAMPLE = {

@@ -7,7 +7,7 @@ import {
   WebhookStore,
   type WebhookWithSecret,
 } from '@tocsin/store';
-import { pageByPosition } from '../alerts/position-paging';
+import { pageByPosition } from '../http/position-paging';
 import type { Page } from '../http/paging';
 import { Route } from '../http/route';
 import {

@@ -17,6 +17,7 @@ const QUEUE_NAME = 'tocsin-deliveries';
 /** Only covers a lost notification. */
 const POLL_MS = 30_000;
 const RETRY_MS = 1000;
+const STALLED_CHECK_MS = 3_600_000;
 
 /** While another worker has a busy webhook's turn, we still hear of each of its alerts. */
 const MIN_PAUSE_MS = 10;
@@ -64,6 +65,8 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
         concurrency: MAX_WEBHOOKS,
         // The outbox makes a lost turn again, and a job that ran twice would send everything twice.
         maxStalledCount: 0,
+        // So the check for stalled jobs only tidies up, and on Postgres each check is a write.
+        stalledInterval: STALLED_CHECK_MS,
       },
     );
     this.stopTakingJobs = () => worker.pause(true);

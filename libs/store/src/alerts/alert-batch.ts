@@ -28,7 +28,7 @@ const INSERT = prepared(`
            id, cause, time_ms, facets, rule_id, stream, key_fields, key_values, body, step_times_ms
     FROM feed, unnest($4::uuid[], $5::bigint[], $6::bigint[], $7::smallint[], $8::text[], $9::text[],
                       string_to_array($10, E'\\n'), string_to_array($11, E'\\n'),
-                      string_to_array($12, E'\\n'), string_to_array($13, E'\\n', ''))
+                      string_to_array($12, E'\\n'), string_to_array($13, E'\\n'))
       WITH ORDINALITY AS raised (id, cause, time_ms, facets, rule_id, stream, key_fields, key_values,
                                  body, step_times_ms, place)
     ON CONFLICT (id) DO NOTHING
@@ -75,7 +75,7 @@ export class AlertBatch {
     );
   }
 
-  add({ alert, cause }: RaisedAlert, { silenced, webhookIds }: Route): void {
+  add({ alert, cause, timesMs }: RaisedAlert, { silenced, webhookIds }: Route): void {
     const key = keyColumns(alert.key);
     const body = toBody(alert);
     this.ids.push(alert.id);
@@ -87,7 +87,7 @@ export class AlertBatch {
     this.keyFields.push(key.fields);
     this.keyValues.push(key.values);
     this.bodies.push(body);
-    this.stepTimes.push('');
+    this.stepTimes.push(JSON.stringify(timesMs));
     this.characters += body.length;
     for (const webhookId of webhookIds) {
       this.deliveryPlaces.push(this.size);

@@ -38,7 +38,7 @@ it('shows no alert until every one before it is committed', async () => {
   const first = alertWith();
   let second!: Promise<string[]>;
   await database.transaction(async (tx) => {
-    await new AlertStore(database).insert(tx, [{ alert: first, cause: null }], { streamId: 2 });
+    await new AlertStore(database).insert(tx, [{ alert: first, cause: null, timesMs: {} }], { streamId: 2 });
     second = store([alertWith()]);
     await waitFor(() =>
       count(`pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`),

@@ -6,7 +6,7 @@ import { AlertBatch } from './alert-batch';
 import { type AlertRow, readAlerts, toStoredAlert } from './alert-row';
 import { facetsWithStatus } from './facets';
 import { Routing } from './routing';
-import { findById } from './uuid-lookup';
+import { findById } from '../database/uuid-lookup';
 
 const MAX_CAUSED_BYTES = 64 * 1024 * 1024;
 
@@ -14,8 +14,6 @@ export interface AlertDetail extends StoredAlert {
   /** When each event of `steps` happened, which an event on an arrival-time stream does not say itself. */
   stepTimes?: Record<string, string[]>;
 }
-
-type DetailRow = AlertRow & { step_times_ms: string | null };
 
 export class AlertStore {
   private routing: Routing | undefined;
@@ -57,22 +55,23 @@ export class AlertStore {
     return (await readAlerts(this.database, positions, MAX_CAUSED_BYTES)).map(({ alert }) => alert);
   }
 
-  async get(id: string): Promise<AlertDetail> {
+  async get(id: string, include?: 'stepTimes'): Promise<AlertDetail> {
     const sql = 'SELECT * FROM alerts WHERE id = $1';
-    return toDetail(await findById('alert', id, () => this.database.row<DetailRow>(sql, [id])));
+    const row = await findById('alert', id, () =>
+      this.database.row<AlertRow & { step_times_ms: string }>(sql, [id]),
+    );
+    return { ...toStoredAlert(row), ...(include && { stepTimes: toStepTimes(row.step_times_ms) }) };
   }
 
-  async setStatus(id: string, status: AlertStatus): Promise<AlertDetail> {
+  async setStatus(id: string, status: AlertStatus): Promise<StoredAlert> {
     const sql = `UPDATE alerts SET facets = ${facetsWithStatus(status)} WHERE id = $1 RETURNING *`;
-    return toDetail(await findById('alert', id, () => this.database.row<DetailRow>(sql, [id])));
+    return toStoredAlert(await findById('alert', id, () => this.database.row<AlertRow>(sql, [id])));
   }
 }
 
-function toDetail(row: DetailRow): AlertDetail {
-  const alert = toStoredAlert(row);
-  if (row.step_times_ms === null || alert.truncated) return alert;
-  const stepTimes = Object.entries(JSON.parse(row.step_times_ms) as Record<string, number[]>).map(
+function toStepTimes(json: string): Record<string, string[]> {
+  const entries = Object.entries(JSON.parse(json) as RaisedAlert['timesMs']).map(
     ([step, timesMs]) => [step, timesMs.map((timeMs) => new Date(timeMs).toISOString())] as const,
   );
-  return { ...alert, stepTimes: Object.fromEntries(stepTimes) };
+  return Object.fromEntries(entries);
 }

@@ -66,6 +66,6 @@ export class AlertEntity {
   body!: string;
 
   /** JSON: for each step, when each of its events happened. */
-  @Column('text', { name: 'step_times_ms', nullable: true })
-  stepTimesMs!: string | null;
+  @Column('text', { name: 'step_times_ms' })
+  stepTimesMs!: string;
 }

@@ -7,10 +7,10 @@ import {
   type PositionPage,
   type PositionPageRequest,
   toPositionPage,
-} from './position-page';
+} from '../database/position-page';
 import { changeRouting } from './routing';
 import { SilenceEntity } from './silence.entity';
-import { findById } from './uuid-lookup';
+import { findById } from '../database/uuid-lookup';
 
 const MAX_UNEXPIRED_SILENCES = 1000;
 

@@ -4,8 +4,8 @@ import {
   type PositionPage,
   type PositionPageRequest,
   toPositionPage,
-} from '../alerts/position-page';
-import { findById } from '../alerts/uuid-lookup';
+} from '../database/position-page';
+import { findById } from '../database/uuid-lookup';
 import type { Database } from '../database/database';
 import { NotFoundError } from '../errors';
 import { alertPositionOf, deliveryId } from './delivery-id';

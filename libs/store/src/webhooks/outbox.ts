@@ -12,6 +12,9 @@ export const TURN_LEASE_MS = 6000;
 const MAX_KEPT_ATTEMPTS = 30;
 const LEASE_END = `now() + interval '${TURN_LEASE_MS} ms'`;
 
+/** A turn that a crash of Postgres forgets is given again, so no alert need wait for it to reach the disk. */
+const WITHOUT_FLUSH = `set_config('synchronous_commit', 'off', true)`;
+
 export interface DueDelivery {
   id: string;
   position: number;
@@ -55,7 +58,7 @@ export class Outbox {
          WHERE id IN (
            SELECT id FROM webhooks JOIN waiting USING (id)
            WHERE ready_at <= now() AND coalesce(turn_expires_at <= now(), true) FOR UPDATE OF webhooks SKIP LOCKED)
-         RETURNING id, turn_id, turn_expires_at
+         RETURNING id, turn_id, turn_expires_at, ${WITHOUT_FLUSH}
        )
        SELECT ARRAY(SELECT turn_id::text FROM opened) AS "turnIds",
               ceil(extract(epoch FROM min(coalesce(turn_expires_at, ready_at)) - now()) * 1000)::bigint AS "nextInMs"
@@ -66,7 +69,7 @@ export class Outbox {
 
   /** Gives the turn's webhook, or undefined if the turn is over. */
   async renewTurn(turnId: string): Promise<string | undefined> {
-    const sql = `UPDATE webhooks SET turn_expires_at = ${LEASE_END} WHERE turn_id = $1 RETURNING id`;
+    const sql = `UPDATE webhooks SET turn_expires_at = ${LEASE_END} WHERE turn_id = $1 RETURNING id, ${WITHOUT_FLUSH}`;
     return (await this.database.row<{ id: string }>(sql, [turnId]))?.id;
   }
 

@@ -6,9 +6,9 @@ import {
   type PositionPage,
   type PositionPageRequest,
   toPositionPage,
-} from '../alerts/position-page';
+} from '../database/position-page';
 import { changeRouting } from '../alerts/routing';
-import { findById } from '../alerts/uuid-lookup';
+import { findById } from '../database/uuid-lookup';
 import type { Database } from '../database/database';
 import type { Queryable } from '../database/queryable';
 import { ConflictError } from '../errors';

@@ -1,6 +1,6 @@
 import type { PositionPage, PositionPageRequest } from '@tocsin/store';
 import { z } from 'zod';
-import { type Page, readCursor, writeCursor } from '../http/paging';
+import { type Page, readCursor, writeCursor } from './paging';
 
 /** Puts cursors on a list that the store pages by position. */
 export async function pageByPosition<Item>(
