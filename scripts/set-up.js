@@ -83,7 +83,7 @@ function staleTargets() {
 }
 
 function build({ script, stamp, digest }) {
-  npm(`Running ${script}`, ['run', '--silent', '--if-present', script]);
+  npm(`Running ${script}`, ['run', '--silent', script]);
   fs.writeFileSync(join(ROOT, stamp), digest);
 }
 

@@ -65,7 +65,7 @@ describe('with a key set', () => {
     return [...new Set(past)].sort();
   }
 
-  const OPEN_ROUTES = ['GET /health/live', 'GET /health/ready'];
+  const OPEN_ROUTES = ['GET /', 'GET /assets/:file', 'GET /health/live', 'GET /health/ready'];
 
   it("asks for it on every route but health and the console's files", async () => {
     expect(await routesPast(401, {})).toEqual(OPEN_ROUTES);

@@ -45,7 +45,7 @@ function intakeOn(backend: 'postgres' | 'redis') {
 
   async function stored(stream: string) {
     const { items = [] } = (await service.get(`/events?stream=${stream}&limit=1000`)).body;
-    return items.map((item: any) => item.event).reverse();
+    return items.reverse();
   }
 
   async function expectInOrder(stream: string, count: number) {

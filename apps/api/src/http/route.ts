@@ -3,6 +3,7 @@ import { applyDecorators, HttpCode } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiBody, ApiExtraModels, ApiOperation, ApiResponse, getSchemaPath } from '@nestjs/swagger';
 import type { ZodDto } from 'nestjs-zod';
+import { mendDto } from './mend-dto';
 import { ProblemDto, PROBLEM_TYPE } from './problem';
 
 /** What a caller's key must allow. An `admin` key may do everything; `public` needs no key. */
@@ -36,7 +37,12 @@ export interface RouteOptions {
 export function Route(options: RouteOptions): MethodDecorator {
   const { summary, description, status = 200, answer, errors = [], scope, body, rawBody } = options;
   const problem = { [PROBLEM_TYPE]: { schema: { $ref: getSchemaPath(ProblemDto) } } };
+  const mendDtos: MethodDecorator = (controller, method) => {
+    const parameters = Reflect.getMetadata('design:paramtypes', controller, method) as unknown[];
+    [answer, body, ...parameters].forEach(mendDto);
+  };
   return applyDecorators(
+    mendDtos,
     HttpCode(status),
     RouteConfig({ scope, rawBody }),
     ApiOperation({ summary, description, ...(scope && { 'x-scope': scope }) }),

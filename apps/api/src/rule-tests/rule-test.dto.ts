@@ -64,6 +64,7 @@ const effectSchema = z.object({
   reason: z
     .enum(['condition', 'negation', 'until', 'greedy', 'deadline', 'skip', 'having', 'overflow'])
     .optional(),
+  skippedBy: z.int().optional().describe('With the reason `skip`: the match whose release discarded it.'),
   failed: failedSchema.optional(),
   message: z.string().describe('The whole effect as a sentence.'),
 });

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Long enough for an instance that is on its way out. */
-const PATIENCE_MS = 5000;
+const PATIENCE_MS = 3000;
 
 /** A short name that is the same for every path to `folder`. */
 export function nameOfFolder(folder: string): string {
