@@ -30,6 +30,8 @@ export interface TraceEffect {
   /** With `taken`: this partial match begins here, as a branch of that one, whose events it shares. */
   branchOf?: number;
   step?: string;
+  /** With the reason `skip`: the partial match whose match did it, which may be this one. */
+  skippedBy?: number;
   /** With `ended`. */
   reason?: 'condition' | 'negation' | 'until' | 'greedy' | 'deadline' | 'skip' | 'having' | 'overflow';
   failed?: FailedCondition;

@@ -142,11 +142,12 @@ export class Tracer implements Observer {
   }
 
   skipped(partial: PartialMatch, by: PartialMatch): void {
+    const skippedBy = this.numbers.get(by)!;
     const message =
       partial === by
         ? 'Goes no further: its own match skips it.'
-        : `Skipped by the match of partial match ${this.numbers.get(by) ?? '?'}.`;
-    this.add(partial, { action: 'ended', reason: 'skip', message });
+        : `Skipped by the match of partial match ${skippedBy}.`;
+    this.add(partial, { action: 'ended', reason: 'skip', skippedBy, message });
   }
 
   throttled(partial: PartialMatch): void {

@@ -1,0 +1,58 @@
+// What the benchmarks share: medians, the library as built, and tables.
+import { createRequire } from 'node:module';
+
+const require = createRequire(import.meta.url);
+
+export const built = (lib) => require(`../dist/libs/${lib}/src`);
+
+export const EVENT_TIME = { field: 'timestamp', lateness: '0s' };
+
+/** The alerts that 1,000,000 events of each workload raise. Flink's NFA and the baselines agree on them. */
+export const EXPECTED_ALERTS = { logins: 5980, orders: 21_204, ticks: 11_522, fleet: 6434 };
+
+export function median(values) {
+  return percentile(values, 50);
+}
+
+export function percentile(values, percent) {
+  return values.toSorted((a, b) => a - b)[
+    Math.min(values.length - 1, Math.floor((values.length * percent) / 100))
+  ];
+}
+
+export function timed(run) {
+  const start = performance.now();
+  const result = run();
+  return { ms: performance.now() - start, result };
+}
+
+export function inBatches(items, size = 1000) {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
+    items.slice(at * size, (at + 1) * size),
+  );
+}
+
+/** Pushes every batch, runs time out, and gives the number of alerts. */
+export function countAlerts(matcher, batches) {
+  let alerts = 0;
+  for (const batch of batches) alerts += matcher.push(batch).length;
+  return alerts + matcher.finish().length;
+}
+
+export function expectCount(what, actual, expected) {
+  if (actual !== expected) throw new Error(`${what}: ${actual}, but ${expected} is right`);
+}
+
+export const perSecond = (count, ms) => Math.round((count / ms) * 1000).toLocaleString('en');
+
+export function report(title, rows) {
+  const names = Object.keys(rows[0]);
+  const lines = [names, ...rows.map((row) => names.map((name) => String(row[name])))];
+  const widths = names.map((_, at) => Math.max(...lines.map((line) => line[at].length)));
+  console.log(`\n${title}`);
+  for (const line of lines) {
+    console.log(
+      `  ${line.map((cell, at) => (at ? cell.padStart(widths[at]) : cell.padEnd(widths[at]))).join('  ')}`,
+    );
+  }
+}
