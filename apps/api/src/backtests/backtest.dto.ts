@@ -2,7 +2,7 @@ import { ruleSchema } from '@tocsin/rules';
 import { BACKTEST_STATUSES } from '@tocsin/store';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
-import { timeSchema } from '../alerts/field-schemas';
+import { timeSchema } from '../http/field-schemas';
 import { inputProblemSchema } from '../http/problem';
 import { RAISED_ALERT_EXAMPLE, raisedAlertSchema } from '../rule-tests/raised-alert.schema';
 import { DRAFT_EXAMPLE } from '../rule-tests/rule-test.dto';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Database } from '../database/database';
-import { findById } from '../alerts/uuid-lookup';
+import { findById } from '../database/uuid-lookup';
 import { ConflictError } from '../errors';
 import { ApiKeyEntity } from './api-key.entity';
 

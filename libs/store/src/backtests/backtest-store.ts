@@ -3,7 +3,7 @@ import { tick } from '@tocsin/engine';
 import { sameRule, type Rule } from '@tocsin/rules';
 import type { Problem } from '@tocsin/values';
 import type { Database } from '../database/database';
-import { findById } from '../alerts/uuid-lookup';
+import { findById } from '../database/uuid-lookup';
 import { NotFoundError, OverloadedError } from '../errors';
 import { readHead, settingsOf, wallNowMs } from '../log/log-head';
 import { RuleStore } from '../rules/rule-store';
