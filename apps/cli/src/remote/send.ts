@@ -22,8 +22,6 @@ export interface SendOptions extends ServiceFlags, TimeFlags, TableFlags, ReadOp
 
 interface Stream {
   time?: TimeSettings | null;
-  retention?: string;
-  shards?: number;
 }
 
 interface Totals {
@@ -86,7 +84,7 @@ async function configure(
   time: TimeSettings | undefined,
 ): Promise<void> {
   if (time === undefined || canonicalJson(time) === canonicalJson(stream.time ?? null)) return;
-  await service.call('PUT', path, { json: { time, retention: stream.retention, shards: stream.shards } });
+  await service.call('PUT', path, { json: { time } });
   note(`The stream's time settings are now ${JSON.stringify(time)}.`);
 }
 

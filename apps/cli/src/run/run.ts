@@ -84,7 +84,7 @@ function warnOfLosses(matcher: Matcher, ruleSet: RuleSet, options: RunOptions): 
   if (matcher.late > 0) {
     const fate = options.late === 'match' ? 'matched as if they had just happened' : 'not matched';
     warn(
-      `${count(matcher.late, 'event')} came late and were ${fate}. ` +
+      `${count(matcher.late, 'event')} came late: ${fate}. ` +
         'Raise --lateness, or leave out --lateness and --follow to sort all events by time first.',
     );
   }

@@ -9,7 +9,10 @@ let shown: { bar: SingleBar; activity: string } | undefined;
 export function showProgress(activity: string, events: number, share?: number): void {
   if (!process.stderr.isTTY || performance.now() < QUIET_MS) return;
   const payload = { events: events.toLocaleString('en-US') };
-  if (shown?.activity === activity) return shown.bar.update(share ?? 0, payload);
+  if (shown?.activity === activity) {
+    shown.bar.update(share ?? 0, payload);
+    return;
+  }
 
   hideProgress();
   const format = `${activity} ${share === undefined ? '' : '{bar} {percentage}% '}{events} events`;

@@ -55,7 +55,8 @@ async function* outcomesOf({ path: file, named }: FoundFile): AsyncGenerator<Out
     if (named && !documents.some(isScenario))
       throw new CommandError(`${file}: a scenario has rule, events and expect.`);
   } catch (error) {
-    return yield invalid(error);
+    yield invalid(error);
+    return;
   }
   if (!documents.some(isScenario)) return;
   for (const passage of documents.flatMap((document) => document.items())) {

@@ -1,0 +1,143 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { PROJECT_ROOT, waitFor } from './support';
+import { toNdjson, Workspace } from './support/command';
+
+const here = new Workspace();
+here.write(
+  'pair.yaml',
+  `keyBy: user
+within: 10s
+message: '{{ key.user }} got in'
+pattern:
+  - { name: fail, type: failed }
+  - { name: pass, type: accepted }
+`,
+);
+
+const at = (second: number) => new Date(Date.UTC(2024, 2, 4) + second * 1000).toISOString();
+const pair = (user: string, second: number) => [
+  { timestamp: at(second), type: 'failed', user },
+  { timestamp: at(second + 1), type: 'accepted', user },
+];
+
+describe('tocsin run', () => {
+  it('prints a table in which events cannot drive the terminal', async () => {
+    here.write('escape.ndjson', pair('\u001b[2J\u009b\u202e\n', 0));
+    const { code, stdout, stderr } = await here.tocsin('run pair.yaml escape.ndjson');
+    expect(stdout).toMatch(
+      /^TIME +SEVERITY +RULE +KIND +KEY +MESSAGE\n2024-03-04T00:00:01.000Z +warning +pair +match/,
+    );
+    expect(stdout).toContain(String.raw`user=\u001b[2J\u009b\u202e\n `);
+    expect([code, stderr]).toEqual([0, '1 alert from 2 events.\n']);
+  });
+
+  it('sorts a file that is newest first and larger than its heap', async () => {
+    const padding = 'x'.repeat(2000);
+    const events = Array.from({ length: 20_000 }, (_, n) => pair(`u${n}`, n * 20)).flat();
+    const spoiled = events.map((event, n) => ({
+      ...event,
+      padding,
+      user: n % 1000 < 2 ? event.user : `v${n}`,
+    }));
+    here.write('large.json.gz', gzipSync(JSON.stringify(spoiled.toReversed()), { level: 1 }));
+    const run = await here.tocsin('run pair.yaml large.json.gz --json', {
+      NODE_OPTIONS: '--max-old-space-size=48',
+    });
+    expect([run.stderr, run.json().length]).toEqual(['', 40]);
+  });
+
+  it('follows a pipe, and counts the events that come late', async () => {
+    const run = here.start(['run', 'pair.yaml', '--lateness', '5s', '--json', '--fail-on-alert']);
+    run.stdin.write(toNdjson([...pair('a', 0).toReversed(), ...pair('b', 60), ...pair('late', 30)]));
+    await waitFor(() => run.printed.stdout.includes('a got in'));
+    run.stdin.end();
+    const { code, json, stderr } = await run.ended;
+    expect(json().map(({ key }) => key.user)).toEqual(['a', 'b']);
+    expect([code, stderr]).toEqual([1, expect.stringContaining('2 events came late')]);
+  });
+
+  it('takes the time field, the zone and tables from flags, and the date order from the file', async () => {
+    here.write(
+      'limit.json',
+      '{"pattern": [{"name": "a", "where": "event.price > tables.limits[event.item]"}]}',
+    );
+    here.write('limits.yaml', 'tea: 8');
+    here.write(
+      'prices.csv',
+      `at;item;price\n${'03/04/2024 12:00;tea;7,5\n'.repeat(5000)}13/04/2024 12:00;tea;8,5\n`,
+    );
+    const run = await here.tocsin(
+      'run limit.json prices.csv --json --time-field at --zone Europe/Paris --table limits=limits.yaml',
+    );
+    expect(run.json()).toMatchObject([{ time: '2024-04-13T10:00:00.000Z' }]);
+  });
+
+  it('explains each event by its place in the file, and points at a field that none had', async () => {
+    here.write('odd.ndjson', [{ timestamp: at(9), kind: 'x', user: 'a' }, { timestamp: at(1) }]);
+    const { stdout, stderr } = await here.tocsin('run pair.yaml odd.ndjson --explain');
+    expect(stdout).toMatch(/event 2 .*\n.*"?user"?.*\n.*event 1 .*\n {2}pair user=a\n +Started nothing/);
+    expect(stderr).toContain('pair.yaml:4:1: pattern: no event had the field "type"');
+  });
+
+  it.each([
+    ['bad.yaml events.csv', /bad\.yaml:6:19: pattern\[1\]\.where: .*Did you mean "fails"/],
+    ['pair.yaml events.csv', /events\.csv: line 3, timestamp: "03\/04\/2024" is ambiguous.*--date-order/],
+    ['pair.yaml nowhere.csv', /nowhere\.csv: there is no such file/],
+    ['pair.yaml events.csv --zone Europe/Pari', /--zone: .*Europe\/Paris/],
+    ['pair.yaml events.csv --jsn', /Did you mean --json/],
+  ])('says what is wrong with %s', async (words, message) => {
+    here.write(
+      'bad.yaml',
+      'pattern: [{ name: a }]\n---\npattern:\n  - name: fails\n  - name: b\n    where: "steps.fials == []"',
+    );
+    here.write('events.csv', 'timestamp,user\n2024-03-04,a\n03/04/2024,b');
+    expect(await here.tocsin(`run ${words}`)).toMatchObject({
+      code: 2,
+      stdout: '',
+      stderr: expect.stringMatching(message),
+    });
+  });
+});
+
+describe('tocsin test', () => {
+  it('passes the scenario of every example, with no warning', async () => {
+    const examples = join(PROJECT_ROOT, 'examples');
+    const { code, json } = await here.start(['test', examples, '--json']).ended;
+    const folders = readdirSync(examples, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+    expect(json()).toEqual(folders.map(() => expect.objectContaining({ status: 'passed', warnings: [] })));
+    expect(code).toBe(0);
+  });
+
+  it('pairs loose and strict expectations, and shows what differs', async () => {
+    const scenario = { rule: '../pair.yaml', events: [...pair('a', 0), ...pair('b', 5)] };
+    here.write(
+      'scenarios/some.json',
+      JSON.stringify([
+        {
+          name: 'paired',
+          ...scenario,
+          expect: [{ kind: 'match' }, { steps: { fail: [0], pass: [{ user: 'a' }] } }],
+        },
+        { name: 'counted', ...scenario, expect: 2 },
+        { name: 'wrong', ...scenario, expect: [{ key: { user: 'a' } }, { key: { user: 'c' } }] },
+      ]),
+    );
+    const { code, stdout } = await here.tocsin('test scenarios');
+    expect(stdout).toMatch(
+      /FAIL .*: wrong\n +expected, but not raised: .*"c".*\n +raised, but not expected: .*"b"/,
+    );
+    expect([code, stdout]).toEqual([1, expect.stringContaining('3 scenarios: 2 passed, 1 failed.')]);
+  });
+
+  it('fails on a scenario that it cannot run, and when it finds none', async () => {
+    here.write('typo.yaml', 'rule: pair.yaml\nevents: []\nexpect:\n  - mesage: x');
+    here.write('none/rule.yaml', 'pattern: []');
+    expect(await here.tocsin('test typo.yaml')).toMatchObject({
+      code: 2,
+      stdout: expect.stringMatching(/typo\.yaml:4:5: expect\[0\]\.mesage: .*Did you mean "message"/),
+    });
+    expect(await here.tocsin('test none')).toMatchObject({ code: 2 });
+  });
+});
