@@ -39,7 +39,10 @@ export class EventFeed {
   static async open(file: EventFile, settings: TimeSettings | undefined): Promise<EventFeed> {
     const rest = file.batches();
     const first = await rest.next();
-    if (first.done) return new EventFeed('arrival', file, [], rest);
+    if (first.done) {
+      warn(`${file.name}: there is no event in it.`);
+      return new EventFeed('arrival', file, [], rest);
+    }
     const opening = [first.value];
     const firstEvent = first.value.events[0]!;
     const time = decideTime(settings, firstEvent);

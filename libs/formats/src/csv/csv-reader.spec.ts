@@ -106,6 +106,7 @@ it.each([
   ['a,b\n1,"x\n2,"y"\n3,z', /^line 2: a quote opens here/],
   ['Title\n\n\na,b\n\n1,2\n  \n\n1,2,3', /^line 9: the header has 2/],
   ['Title\n\na,b\n\n1,2\n\n1,"2', /^line 7: a quote/],
+  [`time,user,amount\n,,EUR\n${rows}`, /^line 2: this looks like a row of units/],
   ['a,b,a\n1,2,3', /^line 1: two columns are named "a"/],
   [rows, /^line 1: .*a header that names the columns/],
 ])('explains %j', async (csv, message) => {

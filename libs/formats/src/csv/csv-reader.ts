@@ -2,7 +2,7 @@ import { InputError, type JsonObject } from '@tocsin/values';
 import type { BatchBuilder } from '../event-batch';
 import type { ReadSettings } from '../read-options';
 import { Column, holdsNumbers, type NumberStyle } from './column';
-import { findLayout, type Layout, looksLikeData } from './layout';
+import { findLayout, type Layout, looksLikeData, looksLikeUnits } from './layout';
 import { provenMark } from './numerals';
 import { RowSplitter } from './rows';
 
@@ -58,6 +58,10 @@ export class CsvReader {
     const names = cells.map((cell, at) => cell || `column${at + 1}`);
     const repeated = names.find((name, at) => names.indexOf(name) < at);
     if (repeated) throw refuse(`two columns are named ${JSON.stringify(repeated)}.`);
+
+    if (rows[0]?.length === cells.length && looksLikeUnits(rows[0], rows[1])) {
+      throw InputError.at(`line ${line + 1}`, 'this looks like a row of units, not an event. Remove it.');
+    }
 
     const samples = names.map((_, at) => rows.map((row) => row[at] ?? ''));
     const style: NumberStyle = {

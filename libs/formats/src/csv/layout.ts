@@ -34,6 +34,15 @@ export function looksLikeData(cells: string[]): boolean {
   return cells.some((cell) => DATE.test(cell)) || cells.filter(isNumeral).length * 2 > filled(cells);
 }
 
+/** A row such as `,°C,kg`, with words where the rows below have a date and numbers. As an event it would have no time. */
+export function looksLikeUnits(cells: string[], below: string[] = []): boolean {
+  return (
+    !cells.some(isValue) &&
+    below.some((cell) => DATE.test(cell)) &&
+    below.some((cell, at) => isNumeral(cell) && cells[at])
+  );
+}
+
 /** The number of cells that most rows have, among those that the delimiter splits at all. */
 function commonestWidth(rows: string[][]): { width: number; count: number } {
   const counts = new Map<number, number>();

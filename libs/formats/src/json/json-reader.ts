@@ -67,6 +67,9 @@ export class JsonReader {
   private unexpected(): Error {
     const rest = this.text.slice(this.offset, this.offset + 20);
     if (this.state === 'afterItem') return errorAt(this.position(), notJson('"," or "]"', rest));
+    if (rest.startsWith(']') && this.state === 'afterComma') {
+      return errorAt(this.position(), notJson('another event after the comma', rest));
+    }
     const found = JSON.stringify(rest.split('\n')[0]);
     return errorAt(this.position(), `an event must be a JSON object, but here is ${found}.`);
   }
