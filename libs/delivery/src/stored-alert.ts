@@ -10,7 +10,7 @@ export interface StoredAlert extends Alert {
   createdAt: string;
   status: AlertStatus;
   silenced: boolean;
-  /** Set when the alert was too large to store with its `steps` and `output`. */
+  /** Set when the alert was too large to store with all of its `steps` and `output`. */
   truncated?: true;
 }
 

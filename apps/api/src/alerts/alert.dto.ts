@@ -48,7 +48,10 @@ export const alertSchema = z
     createdAt: z.iso.datetime(),
     status: z.enum(ALERT_STATUSES),
     silenced: z.boolean().describe('A silence kept it from being sent.'),
-    truncated: z.literal(true).optional().describe('It was too large to store with `steps` and `output`.'),
+    truncated: z
+      .literal(true)
+      .optional()
+      .describe("Too large to store whole: it has no output, and only each step's first and last event."),
   })
   .meta({ examples: [ALERT_EXAMPLE] });
 

@@ -1,7 +1,7 @@
 import type { RaisedAlert } from '@tocsin/engine';
 import { prepared, type Transaction } from '../database/queryable';
 import { DELIVERIES_CHANNEL } from '../webhooks/outbox';
-import { toBody } from './alert-row';
+import { truncatedBody, wholeBody } from './alert-body';
 import { encodeFacets } from './facets';
 import { keyColumns } from './key-columns';
 import type { Route } from './routing';
@@ -77,7 +77,7 @@ export class AlertBatch {
 
   add({ alert, cause, timesMs }: RaisedAlert, { silenced, webhookIds }: Route): void {
     const key = keyColumns(alert.key);
-    const body = toBody(alert);
+    const body = wholeBody(alert);
     this.ids.push(alert.id);
     this.causes.push(cause);
     this.timesMs.push(Date.parse(alert.time));
@@ -86,9 +86,9 @@ export class AlertBatch {
     this.streams.push(alert.stream);
     this.keyFields.push(key.fields);
     this.keyValues.push(key.values);
-    this.bodies.push(body);
-    this.stepTimes.push(JSON.stringify(timesMs));
-    this.characters += body.length;
+    this.bodies.push(body ?? truncatedBody(alert));
+    this.stepTimes.push(JSON.stringify(body ? timesMs : {}));
+    this.characters += body?.length ?? MAX_CHARACTERS;
     for (const webhookId of webhookIds) {
       this.deliveryPlaces.push(this.size);
       this.deliveryWebhookIds.push(webhookId);

@@ -23,11 +23,13 @@ export class FilterSql {
   }
 
   all(): string {
-    return `${this.source()} AND ${this.time('time_ms')} AND facets = ANY (${this.facets()})`;
+    return [this.source(), this.time('time_ms'), `facets = ANY (${this.facets()})`]
+      .filter(Boolean)
+      .join(' AND ');
   }
 
-  /** The conditions on rule, stream and key. */
-  source(): string {
+  /** The conditions on rule, stream and key, if there are any. */
+  source(): string | undefined {
     const { ruleId, stream, key } = this.filter;
     const keyParts = typeof key === 'object' ? keyColumns(key) : undefined;
     return this.conditions({
@@ -38,7 +40,7 @@ export class FilterSql {
     });
   }
 
-  time(column: string): string {
+  time(column: string): string | undefined {
     return this.conditions({ [`${column} >=`]: this.filter.fromMs, [`${column} <`]: this.filter.toMs });
   }
 
@@ -47,8 +49,8 @@ export class FilterSql {
     return `${this.bind(facetsThatFit(this.filter))}::smallint[]`;
   }
 
-  private conditions(comparisons: Record<string, unknown>): string {
+  private conditions(comparisons: Record<string, unknown>): string | undefined {
     const given = Object.entries(comparisons).filter(([, value]) => value !== undefined);
-    return given.map(([comparison, value]) => `${comparison} ${this.bind(value)}`).join(' AND ') || 'true';
+    return given.map(([comparison, value]) => `${comparison} ${this.bind(value)}`).join(' AND ') || undefined;
   }
 }

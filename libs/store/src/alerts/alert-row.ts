@@ -3,10 +3,6 @@ import type { Alert } from '@tocsin/engine';
 import type { Queryable } from '../database/queryable';
 import { decodeFacets } from './facets';
 
-/** Below the longest string that Node can hold and the largest value that Postgres can. */
-const MAX_BODY_CHARACTERS = 300_000_000;
-const MAX_MESSAGE_CHARACTERS = 10_000;
-
 export interface AlertRow {
   position: number;
   facets: number;
@@ -26,18 +22,6 @@ export function toStoredAlert(row: AlertRow): StoredAlert {
     status,
     silenced,
   });
-}
-
-/** An alert too large to store loses its bulk, since failing would stop its stream for good. */
-export function toBody(alert: Alert): string {
-  try {
-    const body = JSON.stringify(alert);
-    if (body.length <= MAX_BODY_CHARACTERS) return body;
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-  }
-  const message = alert.message.slice(0, MAX_MESSAGE_CHARACTERS);
-  return JSON.stringify({ ...alert, message, output: {}, steps: {}, truncated: true });
 }
 
 /** SQL for the size of the bodies before this row. `octet_length` does not read a body. */

@@ -52,7 +52,12 @@ async function explainList(filter: AlertFilter) {
   const rowsRead = scans
     .map((scan) => (scan['Actual Rows'] + (scan['Rows Removed by Filter'] ?? 0)) * scan['Actual Loops'])
     .reduce((sum, rows) => sum + rows);
-  return { newest: items[0]?.id, scanTypes: scans.map((scan) => scan['Node Type']), rowsRead };
+  return {
+    newest: items[0]?.id,
+    scanTypes: scans.map((scan) => scan['Node Type']),
+    indexes: scans.map((scan) => scan['Index Name']).filter(Boolean),
+    rowsRead,
+  };
 }
 
 it.each<[AlertFilter, number | undefined, number]>([
@@ -73,6 +78,12 @@ it.each<[AlertFilter, number | undefined, number]>([
   expect(newest).toBe(newestIndex && ids[newestIndex]);
   expect(scanTypes).not.toContain('Seq Scan');
   expect(rowsRead).toBeLessThan(maxRowsRead);
+});
+
+it('keeps to the index of rules for a rule that raised most alerts', async () => {
+  expect((await explainList({ ruleId: 'some-rule' })).indexes).toEqual(
+    expect.arrayContaining(['alerts_by_rule']),
+  );
 });
 
 it('follows the feed past long stretches that do not fit', async () => {

@@ -81,6 +81,7 @@ export class AlertSearch {
   /**
    * Merges one index range for each facet. Only those indexes are ordered by `-position`, so the
    * planner cannot choose to walk the primary key, which for a rare facet would read the whole table.
+   * Likewise `alerts_by_facets` is for `facets >= 0` only, said just when no narrower index applies.
    */
   private byFacets(filter: AlertFilter, floor: number, before: number, count: number): Promise<number[]> {
     const sql = new FilterSql(filter);
@@ -88,7 +89,7 @@ export class AlertSearch {
     return this.positions(
       `SELECT position FROM unnest(${sql.facets()}) AS fitting (code), LATERAL (
          SELECT position FROM alerts
-         WHERE facets = code AND ${sql.source()} AND ${sql.time('time_ms + 0')}
+         WHERE facets = code AND ${sql.source() ?? 'facets >= 0'} AND ${sql.time('time_ms + 0') ?? 'true'}
            AND -position > ${sql.bind(-before)} AND -position <= ${sql.bind(-floor)}
          ORDER BY -position LIMIT ${limit}
        ) AS newest
@@ -100,8 +101,11 @@ export class AlertSearch {
   private byTime(filter: AlertFilter, before: number, count: number): Promise<number[]> {
     const sql = new FilterSql(filter);
     return this.positions(
-      `SELECT position FROM alerts WHERE ${sql.all()} AND position + 0 < ${sql.bind(before)}
-       ORDER BY position + 0 DESC LIMIT ${sql.bind(count)}`,
+      // Latest time first, so that the sort can turn most rows away with one comparison.
+      `SELECT position FROM (
+         SELECT position FROM alerts WHERE ${sql.all()} AND position + 0 < ${sql.bind(before)} ORDER BY time_ms DESC
+       ) AS in_range
+       ORDER BY position DESC LIMIT ${sql.bind(count)}`,
       sql.values,
     );
   }

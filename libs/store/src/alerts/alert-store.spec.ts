@@ -75,6 +75,16 @@ it('bounds pages and deliveries by bytes, and always gives one alert', async () 
   expect(due!.deliveries.map(({ alert }) => alert.id)).toEqual([ids[0]]);
 });
 
+it('stores the ends of an alert that is too large to store whole', async () => {
+  const { store, search } = await openStores();
+  const padding = 'x'.repeat(250_000);
+  const events = Array.from({ length: 1000 }, (_, index) => ({ index, padding }));
+  await store([alertWith({ steps: { many: events } }), alertWith()]);
+  const [next, huge] = (await search.list({}, { limit: 2 })).items;
+  expect([huge!.truncated, next!.truncated]).toEqual([true, undefined]);
+  expect(huge!.steps.many!.map(({ index }) => index)).toEqual([0, 999]);
+});
+
 it('gives a webhook one turn at a time, and another once that has run out', async () => {
   const { database, store, subscribe } = await openStores();
   const outbox = new Outbox(database);
