@@ -17,8 +17,9 @@ interface DescribedDto {
  * transforms its input. Anything but a DTO is left alone.
  */
 export function mendDto(candidate: unknown): void {
-  if (!isZodDto(candidate) || Object.hasOwn(candidate, '_OPENAPI_METADATA_FACTORY')) return;
-  const dto = candidate as unknown as DescribedDto;
+  if (!isZodDto(candidate)) return;
+  // Swagger asks each class in the chain, so it is the one that `createZodDto` made that must change.
+  const dto = Object.getPrototypeOf(candidate) as DescribedDto;
   const describe = dto._OPENAPI_METADATA_FACTORY.bind(dto);
   dto._OPENAPI_METADATA_FACTORY = () => {
     const properties = describe();

@@ -47,10 +47,9 @@ export class BacktestRunner implements OnApplicationBootstrap, BeforeApplication
     const requeueLost = async (): Promise<void> => {
       for (const id of await this.store.unfinishedIds()) await queue.add('backtest', { id }, { jobId: id });
     };
-    this.requeueTimer = setInterval(
-      () => void requeueLost().catch((error: unknown) => this.queues.report(BACKTEST_QUEUE, error)),
-      REQUEUE_INTERVAL_MS,
-    );
+    const sweep = (): void => void requeueLost().catch((error: unknown) => this.queues.report(BACKTEST_QUEUE, error));
+    this.requeueTimer = setInterval(sweep, REQUEUE_INTERVAL_MS);
+    sweep();
   }
 
   async beforeApplicationShutdown(): Promise<void> {
