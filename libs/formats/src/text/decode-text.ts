@@ -3,8 +3,15 @@ import { type Chunks, withHead } from '../decompress';
 import { createDecoder, type Decoder, Undecodable } from './decoder';
 import { chooseEncoding, HEAD_BYTES } from './encoding';
 
-/** Text with no byte-order mark, in which every line ends in `\n` alone. */
-export async function* decodeText(chunks: Chunks, declared: string | undefined): AsyncGenerator<string> {
+const SET_ENCODING =
+  'Set encoding (--encoding) to the one it was saved in, such as windows-1252, windows-1251, gbk or shift_jis.';
+
+/** Text with no byte-order mark, in which every line ends in `\n` alone. `advice` ends the error for bad bytes. */
+export async function* decodeText(
+  chunks: Chunks,
+  declared: string | undefined,
+  advice: string = SET_ENCODING,
+): AsyncGenerator<string> {
   let encoding: string | undefined;
   let decode: Decoder | undefined;
   const lines = new LineEnds();
@@ -20,15 +27,14 @@ export async function* decodeText(chunks: Chunks, declared: string | undefined):
     lines.unify(error.before);
     throw InputError.at(
       `line ${lines.current}`,
-      `the text is not ${encoding ?? 'UTF-8, and its code page cannot be told from its bytes'}. ` +
-        'Set encoding (--encoding) to the one it was saved in, such as windows-1252, windows-1251, gbk or shift_jis.',
+      `the text is not ${encoding ?? 'UTF-8, and its code page cannot be told from its bytes'}. ${advice}`,
     );
   }
 }
 
 export async function decodeWhole(bytes: Buffer, declared: string | undefined): Promise<string> {
   let text = '';
-  for await (const piece of decodeText([bytes], declared)) text += piece;
+  for await (const piece of decodeText([bytes], declared, 'Save it as UTF-8.')) text += piece;
   return text;
 }
 
