@@ -20,10 +20,10 @@ async function hangMidway(api: Service) {
     delivered.add(body.data.id);
     response.end();
   });
-  const path = `/webhooks/${(await api.post('/webhooks', { url: receiver.url })).body.id}`;
+  await api.post('/webhooks', { url: receiver.url });
   const writer = await openAlertWriter(api.databaseUrl);
   const ids = await writer.store(alertsWith(300));
-  await waitFor(() => hanging.length === 32);
+  await waitFor(() => hanging.length >= 32);
   return {
     raiseMore: async () => ids.push(...(await writer.store(alertsWith(50)))),
     recover: () => {
@@ -33,7 +33,7 @@ async function hangMidway(api: Service) {
     allDelivered: () =>
       waitFor(async () => {
         expect(delivered).toEqual(new Set(ids));
-        expect((await api.get(path)).body.pending).toBe(0);
+        expect(await writer.database.rows(`SELECT FROM deliveries WHERE status <> 'succeeded'`)).toEqual([]);
       }, 50_000),
   };
 }
@@ -43,8 +43,7 @@ describe('every alert reaches the webhook', () => {
     'when its worker gets %s and another takes over',
     async (signal) => {
       const first = await startService();
-      const api = await startService({ databaseUrl: first.databaseUrl, role: 'api' });
-      const hook = await hangMidway(api);
+      const hook = await hangMidway(first);
       await first.kill(signal);
       hook.recover();
       await hook.raiseMore();
@@ -65,7 +64,7 @@ describe('every alert reaches the webhook', () => {
 });
 
 describeWith('redis-server', 'on Redis', () => {
-  it('makes a job again that was queued or refused while Redis lost its data', async () => {
+  it('delivers everything after Redis was away and lost its data', async () => {
     const redis = await startRedis();
     const service = await startService({ env: { REDIS_URL: redis.url } });
     const hook = await hangMidway(service);

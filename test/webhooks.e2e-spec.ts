@@ -223,6 +223,7 @@ describe('a webhook', () => {
     [{ url: 'not a URL' }, { path: 'url' }],
     [{ format: 'slak' }, { path: 'format' }],
     [{ filter: 'alert.severity == = 1' }, { path: 'filter', column: expect.any(Number) }],
+    [{ filter: 'alert.ruleid == 1' }, { path: 'filter', message: expect.stringContaining('"ruleId"?') }],
     [{ headers: { 'Webhook-Id': 'x' } }, { path: 'headers.Webhook-Id' }],
     [{ headers: { A: 'x\r\nB: y' } }, { path: 'headers.A' }],
     [{ headers: { A: '[redacted]' } }, { path: 'headers.A' }],

@@ -96,7 +96,7 @@ export class Sender {
   }
 
   private route(policy: AddressPolicy): Route {
-    const { timeoutMs, resolve = (hostname) => lookup(hostname, { all: true }) } = this.options;
+    const { timeoutMs, resolve = (hostname: string) => lookup(hostname, { all: true }) } = this.options;
     const connect = { lookup: guardedLookup(resolve, policy), timeout: timeoutMs };
     return { policy, agent: new Agent({ connect, headersTimeout: 0, bodyTimeout: 0 }) };
   }

@@ -43,7 +43,7 @@ export class LiveFeed implements OnModuleInit, OnModuleDestroy {
       throw new OverloadedError(`This instance already has ${MAX_READERS} readers of the live feed.`, 10);
     }
     const reader = new LiveReader(openStream(reply), (after) => this.read(filter, after));
-    if (reply.request.method === 'HEAD') return reader.end();
+    if (reply.request.method === 'HEAD') reader.end();
     this.readers.add(reader);
     try {
       await reader.follow(position);

@@ -1,4 +1,3 @@
-import { compileFilter } from '@tocsin/expression';
 import { readTime } from '@tocsin/formats';
 import { InputError } from '@tocsin/values';
 import { z } from 'zod';
@@ -11,8 +10,6 @@ export function textSchema(maxCharacters: number): z.ZodString {
     .refine((text) => !/[\0\p{Surrogate}]/u.test(text), 'must be valid Unicode with no NUL character.');
 }
 
-export const filterSchema = textSchema(10_000).describe('An expression on `alert`.');
-
 /** Written as an event's time may be, and read as whole epoch milliseconds. */
 export const timeSchema = z.union([z.string(), z.number()]).transform((value, context) => {
   try {
@@ -23,12 +20,3 @@ export const timeSchema = z.union([z.string(), z.number()]).transform((value, co
     return z.NEVER;
   }
 });
-
-/** Not part of the schema, whose errors have no column. */
-export function checkFilter(source: string): void {
-  try {
-    compileFilter(source, 'alert');
-  } catch (error) {
-    throw error instanceof InputError ? error.under('filter') : error;
-  }
-}

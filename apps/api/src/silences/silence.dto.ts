@@ -2,7 +2,8 @@ import type { NewSilence } from '@tocsin/store';
 import { InputError, parseDuration } from '@tocsin/values';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
-import { checkFilter, filterSchema, textSchema, timeSchema } from '../http/field-schemas';
+import { checkFilter, filterSchema } from '../alerts/filter-expression';
+import { textSchema, timeSchema } from '../http/field-schemas';
 import { pageQuerySchema, pageSchema } from '../http/paging';
 
 const LATEST_MS = Date.UTC(9999, 11, 31);

@@ -2,7 +2,8 @@ import { FORMAT_NAMES, REDACTED } from '@tocsin/delivery';
 import { DISABLED_REASONS } from '@tocsin/store';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
-import { filterSchema, textSchema } from '../http/field-schemas';
+import { filterSchema } from '../alerts/filter-expression';
+import { textSchema } from '../http/field-schemas';
 import { pageQuerySchema, pageSchema } from '../http/paging';
 
 const FIELDS_EXAMPLE = { url: 'https://example.com/hooks/tocsin', filter: "alert.severity == 'critical'" };

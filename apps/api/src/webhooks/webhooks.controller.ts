@@ -94,7 +94,7 @@ export class WebhooksController {
   async redeliver(
     @Param('id') id: string,
     @Body() { deliveryId, from, to }: RedeliveryDto,
-  ): Promise<RedeliveredDto> {
+  ): Promise<{ redelivered: number }> {
     return { redelivered: await this.deliveries.redeliver(id, { deliveryId, fromMs: from, toMs: to }) };
   }
 

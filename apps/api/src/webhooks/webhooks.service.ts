@@ -12,7 +12,7 @@ import {
 } from '@tocsin/delivery';
 import { Settings } from '@tocsin/runtime';
 import { type Webhook, type WebhookFields, WebhookStore, type WebhookWithSecret } from '@tocsin/store';
-import { checkFilter } from '../http/field-schemas';
+import { checkFilter } from '../alerts/filter-expression';
 import type { NewWebhookDto, WebhookChangeDto } from './webhook.dto';
 
 export interface TestResult extends Attempt {

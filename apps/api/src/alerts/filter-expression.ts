@@ -1,0 +1,20 @@
+import { compileExpression } from '@tocsin/expression';
+import { didYouMean, InputError } from '@tocsin/values';
+import { textSchema } from '../http/field-schemas';
+import { alertSchema } from './alert.dto';
+
+const ALERT_FIELDS = Object.keys(alertSchema.shape);
+
+/** The filter of a webhook or silence. */
+export const filterSchema = textSchema(10_000).describe('An expression on `alert`.');
+
+/** A misspelt field would be null, and the webhook would miss its alerts without a word. */
+export function checkFilter(source: string): void {
+  const { reads } = compileExpression(source, { subject: 'alert' }, 'filter');
+  for (const { names, column } of reads.fields) {
+    const name = names[0]!;
+    if (ALERT_FIELDS.includes(name)) continue;
+    const hint = didYouMean(name, ALERT_FIELDS) || ` Its fields are ${ALERT_FIELDS.join(', ')}.`;
+    throw new InputError([{ path: 'filter', column, message: `an alert has no field "${name}".${hint}` }]);
+  }
+}
