@@ -2,12 +2,14 @@ import { Module } from '@nestjs/common';
 import { BacktestsModule } from './backtests/backtests.module';
 import { DeliveryModule } from './delivery/delivery.module';
 import { IntakeModule } from './intake/intake.module';
+import { MatchingModule } from './matching/matching.module';
 import { RetentionModule } from './retention/retention.module';
 
 @Module({
   imports: [
     // One module for each kind of work.
     IntakeModule,
+    MatchingModule,
     DeliveryModule,
     BacktestsModule,
     RetentionModule,

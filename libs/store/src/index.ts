@@ -35,7 +35,7 @@ export { type History, LogReader, type StoredEntry } from './log/log-reader';
 export { LogRetention } from './log/log-retention';
 export { ProgressWatcher } from './log/progress-watcher';
 export { type ServiceTotals, TotalsStore } from './metrics/totals-store';
-export { addStats, RuleStatsStore } from './rules/rule-stats-store';
+export { RuleStatsStore } from './rules/rule-stats-store';
 export { type CheckedRule, noSuchRule, RuleStore, type StoredRule } from './rules/rule-store';
 export { type Answers, type Asked, type Question, ShardQuestions } from './shards/shard-questions';
 export {

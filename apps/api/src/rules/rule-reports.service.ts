@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { addStats, NO_STATS } from '@tocsin/engine';
 import {
-  addStats,
   type Answers,
   RuleStatsStore,
   RuleStore,
@@ -33,7 +33,7 @@ export class RuleReportsService {
     const answers = await this.questions.ask(shardIds, { kind: 'stats', ruleId }, ANSWER_TIMEOUT_MS);
     const silent = shardIds.filter((shardId) => !answers.has(shardId));
     const saved = silent.length > 0 ? await this.savedStats.ofShards(ruleId, silent) : [];
-    return addStats([...shardIds.flatMap((shardId) => answers.get(shardId) ?? []), ...saved]);
+    return [...shardIds.flatMap((shardId) => answers.get(shardId) ?? []), ...saved].reduce(addStats, NO_STATS);
   }
 
   async partials(ruleId: string, { key, cursor, limit }: PartialsQueryDto): Promise<PartialsPageDto> {

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { NO_STATS } from '@tocsin/engine';
 import { checkRule, slugSchema } from '@tocsin/rules';
 import {
-  addStats,
   type CheckedRule,
   ConflictError,
   noSuchRule,
@@ -60,7 +60,7 @@ export class RulesService {
     const totals = await this.stats.totals(page.items.map(({ id }) => id));
     return {
       ...page,
-      items: page.items.map((rule) => ({ ...rule, stats: totals.get(rule.id) ?? addStats([]) })),
+      items: page.items.map((rule) => ({ ...rule, stats: totals.get(rule.id) ?? NO_STATS })),
     };
   }
 

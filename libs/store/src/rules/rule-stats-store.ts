@@ -1,17 +1,6 @@
-import type { RuleStats } from '@tocsin/engine';
+import { addStats, NO_STATS, type RuleStats } from '@tocsin/engine';
 import type { Database } from '../database/database';
 import type { Lease } from '../shards/shard-store';
-
-const COUNTERS = [
-  'eventsSeen',
-  'missingKey',
-  'typeMismatches',
-  'openPartials',
-  'matches',
-  'timeouts',
-  'throttled',
-  'overflows',
-] as const;
 
 /** Shards save their engines' stats apart from their commits, so what is here can be a moment old. */
 export class RuleStatsStore {
@@ -37,11 +26,11 @@ export class RuleStatsStore {
   /** By rule, over all shards: for these rules, or for all that exist. */
   async totals(ruleIds?: string[]): Promise<Map<string, RuleStats>> {
     const rows = await this.database.rows<{ id: string; parts: RuleStats[] }>(
-      `SELECT id, json_agg(stats ORDER BY shard_id DESC) AS parts FROM rules JOIN rule_stats ON rule_id = id
+      `SELECT id, json_agg(stats ORDER BY shard_id) AS parts FROM rules JOIN rule_stats ON rule_id = id
        WHERE $1::text[] IS NULL OR id = ANY($1) GROUP BY id`,
       [ruleIds],
     );
-    return new Map(rows.map(({ id, parts }) => [id, addStats(parts)]));
+    return new Map(rows.map(({ id, parts }) => [id, parts.reduce(addStats, NO_STATS)]));
   }
 
   async ofShards(ruleId: string, shardIds: number[]): Promise<RuleStats[]> {
@@ -57,19 +46,4 @@ export class RuleStatsStore {
       'DELETE FROM rule_stats WHERE NOT EXISTS (SELECT FROM rules WHERE id = rule_id)',
     );
   }
-}
-
-export function addStats(parts: RuleStats[]): RuleStats {
-  const steps = new Map<string, RuleStats['steps'][number]>();
-  for (const { name, reached, taken } of parts.flatMap((part) => part.steps)) {
-    const step = steps.get(name) ?? { name, reached: 0, taken: 0 };
-    steps.set(name, { name, reached: step.reached + reached, taken: step.taken + taken });
-  }
-  const errors = parts.flatMap((part) => part.lastError ?? []).sort((a, b) => a.time.localeCompare(b.time));
-  const counters = COUNTERS.map((name) => [name, parts.reduce((sum, part) => sum + part[name], 0)]);
-  return {
-    ...(Object.fromEntries(counters) as Pick<RuleStats, (typeof COUNTERS)[number]>),
-    steps: [...steps.values()],
-    lastError: errors.at(-1) ?? null,
-  };
 }

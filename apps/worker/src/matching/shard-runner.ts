@@ -1,0 +1,197 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { Engine, RaisedAlert } from '@tocsin/engine';
+import {
+  type Asked,
+  type ClaimedShard,
+  type ShardProgress,
+  type StoredEntry,
+  UnavailableError,
+} from '@tocsin/store';
+import { answerOf } from './answers';
+import type { ShardContext } from './shard-context';
+import { ShardSnapshots } from './shard-snapshots';
+import { StatsSaver } from './stats-saver';
+import { TickTimer } from './tick-timer';
+
+const RETRY_MS = 250;
+/** After this much matching, the thread's other shards get a turn. */
+const TURN_MS = 20;
+/** One entry may raise more. */
+const ALERTS_PER_COMMIT = 2000;
+const MAX_OPEN_QUESTIONS = 1000;
+
+/** `release` hands the shard on in good order; `abandon` is for one that is no longer ours. */
+export type StopReason = 'release' | 'abandon';
+
+/**
+ * Matches one shard: loads its snapshot, feeds the log to its engine, and commits each batch of
+ * alerts with the position reached. Entries up to the committed position are a replay, whose alerts
+ * are stored already. While Postgres is away it keeps its engine and waits.
+ */
+export class ShardRunner {
+  readonly ticks: TickTimer;
+  private readonly snapshots: ShardSnapshots;
+  private readonly questions = new Map<string, Asked>();
+  private committed: ShardProgress;
+  private applied: Omit<ShardProgress, 'nextDueMs'>;
+  private raised: RaisedAlert[] = [];
+  private arrivalsMs: number[] = [];
+  /** Set on reaching a change in the number of shards, where this shard ends. */
+  private successors: number | undefined;
+  private hasUnread = true;
+  private stopReason: StopReason | undefined;
+  private rouse: (() => void) | undefined;
+
+  constructor(
+    private readonly context: ShardContext,
+    readonly shard: ClaimedShard,
+  ) {
+    this.ticks = new TickTimer(context, shard.streamId);
+    this.snapshots = new ShardSnapshots(context, shard);
+    this.committed = shard;
+    this.applied = { ...shard, position: shard.snapshotPosition };
+  }
+
+  /** The log may have grown. */
+  wake(): void {
+    this.hasUnread = true;
+    this.rouse?.();
+  }
+
+  ask(asked: Asked): void {
+    if (this.questions.size < MAX_OPEN_QUESTIONS) this.questions.set(asked.id, asked);
+    this.wake();
+  }
+
+  stop(reason: StopReason): void {
+    this.stopReason ??= reason;
+    if (reason === 'abandon') this.snapshots.abandon();
+    this.rouse?.();
+  }
+
+  /** Resolves once the shard has been stopped, or has given way to its successors. */
+  async run(): Promise<void> {
+    const engine = await this.patiently(() => this.snapshots.load());
+    const stats = new StatsSaver(this.context, this.shard, engine);
+    try {
+      await this.follow(engine, stats);
+      this.ticks.stop();
+      if (this.stopReason === 'abandon') return;
+      if (this.successors === undefined) await this.release(engine);
+      else await this.snapshots.saveForSuccessors(engine, this.applied.position, this.successors);
+    } finally {
+      this.ticks.stop();
+      this.snapshots.abandon();
+      await stats.stop();
+    }
+  }
+
+  private async follow(engine: Engine, stats: StatsSaver): Promise<void> {
+    while (!this.stopReason) {
+      if (!this.hasUnread) {
+        await new Promise<void>((resolve) => (this.rouse = resolve));
+        continue;
+      }
+      // Taken before the read, so that an answer reflects every entry appended before its question.
+      const questions = [...this.questions.values()];
+      await this.matchPage(engine);
+      if (this.successors !== undefined) return;
+      if (this.applied.position < this.committed.position) continue;
+      stats.saveSoon();
+      this.snapshots.saveIfDue(engine, this.applied.position);
+      for (const asked of questions) this.answer(engine, asked);
+    }
+  }
+
+  private async matchPage(engine: Engine): Promise<void> {
+    const { log } = this.context;
+    this.hasUnread = false;
+    const { entries, isFull } = await this.patiently(() =>
+      log.read(this.shard.streamId, this.applied.position),
+    );
+    if (isFull) {
+      this.hasUnread = true;
+      this.ticks.stop();
+    }
+    let turnEndsMs = performance.now() + TURN_MS;
+    for (const stored of entries) {
+      await this.matchEntry(engine, stored);
+      if (this.stopReason || this.successors !== undefined) break;
+      if (this.raised.length >= ALERTS_PER_COMMIT) await this.commit(engine);
+      if (performance.now() < turnEndsMs) continue;
+      await nextTurn();
+      turnEndsMs = performance.now() + TURN_MS;
+    }
+    await this.commit(engine);
+    const clockMoved = entries.some(({ header }) => 'untilMs' in header);
+    if (!isFull) this.ticks.watch(engine.nextDueMs(), clockMoved);
+  }
+
+  private async matchEntry(engine: Engine, stored: StoredEntry): Promise<void> {
+    const { position, eventTotal, byteTotal, arrivedAtMs } = stored;
+    if (position !== this.applied.position + 1) {
+      throw new Error(`The log goes from entry ${this.applied.position} to entry ${position}.`);
+    }
+    const startMs = performance.now();
+    const entry = await this.patiently(() => this.context.log.decode(stored));
+    this.applied = { position, eventTotal, byteTotal };
+    if (entry.kind === 'stream') {
+      if (entry.shards !== this.shard.count) this.successors = entry.shards;
+      return;
+    }
+    const raised = engine.apply(entry);
+    this.snapshots.countEntry(performance.now() - startMs);
+    if (position <= this.committed.position) return;
+    for (const alert of raised) {
+      this.raised.push(alert);
+      this.arrivalsMs.push(arrivedAtMs);
+    }
+  }
+
+  /** Safe to repeat when its outcome is unknown: the position says whether the alerts went in. */
+  private async commit(engine: Engine): Promise<void> {
+    const { database, shards, alerts, report } = this.context;
+    const { shard, raised, arrivalsMs, committed } = this;
+    const progress = { ...this.applied, nextDueMs: engine.nextDueMs() };
+    if (progress.position < committed.position) return;
+    if (progress.position === committed.position && progress.nextDueMs === committed.nextDueMs) return;
+    if (raised.length === 0) {
+      await this.patiently(() => shards.advance(database, shard, progress));
+    } else {
+      await this.patiently(() =>
+        database.transaction(async (tx) => {
+          if (await shards.advance(tx, shard, progress)) await alerts.insert(tx, raised, shard);
+        }),
+      );
+      report({ kind: 'stored', arrivalsMs });
+    }
+    this.committed = progress;
+    this.raised = [];
+    this.arrivalsMs = [];
+  }
+
+  private answer(engine: Engine, asked: Asked): void {
+    this.questions.delete(asked.id);
+    if (asked.question.kind === 'snapshot') this.snapshots.saveNow(engine, this.applied.position);
+    this.context.questions
+      .answer(asked, this.shard.shardId, answerOf(engine, asked.question))
+      .catch((error: unknown) => this.context.reportFailure('could not answer a question', error));
+  }
+
+  private async release(engine: Engine): Promise<void> {
+    await this.snapshots.saveOnParting(engine, this.applied.position);
+    await this.context.shards.release(this.shard);
+  }
+
+  /** Repeats `work` for as long as Postgres is away, unless the shard is being stopped. */
+  private async patiently<T>(work: () => Promise<T>): Promise<T> {
+    while (true) {
+      try {
+        return await work();
+      } catch (error) {
+        if (!(error instanceof UnavailableError) || this.stopReason) throw error;
+        await sleep(RETRY_MS);
+      }
+    }
+  }
+}
