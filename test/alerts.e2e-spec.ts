@@ -33,6 +33,7 @@ describe('GET /alerts', () => {
       'key={"ip":"x","user":7}': [b],
       'from=2024-03-04T10:00:00Z': [c, b],
       'to=2024-03-04T10:00:00Z': [a],
+      'to=2024-03-04T12:00:00+02:00': [a],
       'silenced=true': [],
     };
     for (const [query, ids] of Object.entries(expected)) {
@@ -104,6 +105,30 @@ describe('one alert', () => {
     }
     expect(await idsOf('ruleId=handled&status=resolved')).toEqual([]);
     expect((await service.patch(`/alerts/${alert.id}`, { status: 'done' })).status).toBe(400);
+  });
+
+  it('reads the same wherever it appears, and tells the times of its events when asked', async () => {
+    const receiver = await startReceiver();
+    await service.post('/webhooks', { url: receiver.url, filter: "alert.ruleId == 'twice'" });
+    await service.post('/rules', {
+      id: 'twice',
+      stream: 'timed',
+      within: '1m',
+      pattern: [{ name: 'both', times: 2 }],
+    });
+    const times = ['2024-03-04T10:00:00.000Z', '2024-03-04T10:00:01.000Z'];
+    await service.post(
+      '/events?stream=timed',
+      times.map((timestamp) => ({ timestamp })),
+    );
+
+    const alert = (await waitFor(() => receiver.requests[0])).body.data;
+    expect((await service.get('/alerts?ruleId=twice')).body.items).toEqual([alert]);
+    expect((await service.get(`/alerts/${alert.id}`)).body).toEqual(alert);
+    expect((await service.get(`/alerts/${alert.id}?include=stepTimes`)).body).toEqual({
+      ...alert,
+      stepTimes: { both: times },
+    });
   });
 
   it('is not found under an id that is unknown or no UUID', async () => {

@@ -13,7 +13,8 @@ export function textSchema(maxCharacters: number): z.ZodString {
 /** Written as an event's time may be, and read as whole epoch milliseconds. */
 export const timeSchema = z.union([z.string(), z.number()]).transform((value, context) => {
   try {
-    return Math.ceil(readTime(value));
+    // In a query, the `+` of an offset arrives as a space unless it was escaped.
+    return Math.ceil(readTime(typeof value === 'string' ? value.replace(/(T[\d:.]+) (?=\d)/, '$1+') : value));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     context.addIssue({ code: 'custom', message: 'must be a time such as 2024-03-04T10:15:00Z.' });
