@@ -33,7 +33,10 @@ export class RuleReportsService {
     const answers = await this.questions.ask(shardIds, { kind: 'stats', ruleId }, ANSWER_TIMEOUT_MS);
     const silent = shardIds.filter((shardId) => !answers.has(shardId));
     const saved = silent.length > 0 ? await this.savedStats.ofShards(ruleId, silent) : [];
-    return [...shardIds.flatMap((shardId) => answers.get(shardId) ?? []), ...saved].reduce(addStats, NO_STATS);
+    return [...shardIds.flatMap((shardId) => answers.get(shardId) ?? []), ...saved].reduce(
+      addStats,
+      NO_STATS,
+    );
   }
 
   async partials(ruleId: string, { key, cursor, limit }: PartialsQueryDto): Promise<PartialsPageDto> {

@@ -8,7 +8,9 @@ const ownerArbitrary = fc.option(fc.integer({ min: 1, max: 6 }));
 const shardsArbitrary = fc
   .array(fc.array(ownerArbitrary, { minLength: 1, maxLength: 9 }), { maxLength: 8 })
   .map((streams) =>
-    streams.flatMap((owners, streamId) => owners.map((owner, at) => ({ shardId: streamId * 10 + at, streamId, owner }))),
+    streams.flatMap((owners, streamId) =>
+      owners.map((owner, at) => ({ shardId: streamId * 10 + at, streamId, owner })),
+    ),
   );
 
 function settle(shards: Assignable[], workers: number[]): Assignable[] {
@@ -29,7 +31,12 @@ describe('assignShards', () => {
         expect(settled.filter(({ owner }) => !workers.includes(owner!))).toEqual([]);
         expect(spread(settled, workers)).toBeLessThanOrEqual(1);
         for (const { streamId } of shards) {
-          expect(spread(settled.filter((shard) => shard.streamId === streamId), workers)).toBeLessThanOrEqual(1);
+          expect(
+            spread(
+              settled.filter((shard) => shard.streamId === streamId),
+              workers,
+            ),
+          ).toBeLessThanOrEqual(1);
         }
       }),
       OPTIONS,
