@@ -106,6 +106,7 @@ export class AlertRaiser implements Listener, RuleContext {
     scope.enter(this);
     scope.partial = partial;
     scope.subject = partial.event;
+    scope.subjectMs = partial.timeMs;
     scope.nowMs = nowMs;
     return scope;
   }

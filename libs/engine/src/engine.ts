@@ -120,7 +120,7 @@ export class Engine {
       // Expire first, or an event at the deadline would complete a closed window.
       if (deadlines.nextMs <= timeMs) this.expireUpTo(timeMs);
       moment.subject = events[at]!;
-      moment.nowMs = timeMs;
+      moment.nowMs = moment.subjectMs = timeMs;
       moment.ordinal++;
       index.dispatch(moment);
     }

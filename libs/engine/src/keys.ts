@@ -1,4 +1,5 @@
 import {
+  BoundedCache,
   canonicalJson,
   fieldReader,
   type FieldReader,
@@ -8,12 +9,18 @@ import {
   type JsonValue,
 } from '@tocsin/values';
 
+const sharedReaders = new BoundedCache<KeyReader>(1000);
+
 /** Reads a rule's key. Snapshots store the text of keys, so its form must not change. */
 export class KeyReader {
   private readonly readers: FieldReader[];
   private readonly only: FieldReader | null;
 
-  constructor(readonly paths: readonly string[]) {
+  static of(paths: readonly string[]): KeyReader {
+    return sharedReaders.get(JSON.stringify(paths), () => new KeyReader(paths));
+  }
+
+  private constructor(readonly paths: readonly string[]) {
     this.readers = paths.map(fieldReader);
     this.only = paths.length === 1 ? this.readers[0]! : null;
   }

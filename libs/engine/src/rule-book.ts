@@ -1,4 +1,6 @@
+import type { Automaton } from '@tocsin/pattern';
 import { compileRule, type Rule } from '@tocsin/rules';
+import { BoundedCache } from '@tocsin/values';
 import type { RuleEntry, RuleRemovedEntry } from './log-entry';
 import { RuleIndex } from './rule-index';
 import type { RuleStats } from './rule-report';
@@ -20,13 +22,14 @@ export interface RuleRecord {
 export class RuleBook {
   readonly index = new RuleIndex();
   readonly records = new Map<string, RuleRecord>();
+  private readonly automata = new BoundedCache<Automaton>(1000);
 
   constructor(private readonly workspace: Workspace) {}
 
   save({ rule, version, partials }: RuleEntry): void {
     const latest = this.recordOf(rule.id).runners.at(-1);
     if (latest && !latest.draining && partials === 'kept') {
-      latest.raiser.use(compileRule(rule), version);
+      latest.raiser.use(compileRule(rule, this.automata), version);
       return;
     }
     this.retire(rule.id, partials === 'dropped' ? 'dropped' : 'draining');
@@ -57,7 +60,7 @@ export class RuleBook {
   }
 
   start(rule: Rule, since: number): RuleRunner {
-    const runner = new RuleRunner(compileRule(rule), since, this.workspace);
+    const runner = new RuleRunner(compileRule(rule, this.automata), since, this.workspace);
     const record = this.recordOf(rule.id);
     record.runners = [...record.runners, runner].sort((a, b) => a.since - b.since);
     this.index.add(runner, runner.filter, this.workspace.tracer === null);

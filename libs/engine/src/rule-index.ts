@@ -7,8 +7,9 @@ export interface Indexed {
   show(): void;
 }
 
-/** One level for each field tested; the rules are at the leaves. */
-type Branch = Map<JsonValue, Branch | Indexed[]>;
+/** One level for each field tested. A lone rule is a leaf by itself, which saves two cache misses an event. */
+type Branch = Map<JsonValue, Branch | Leaf>;
+type Leaf = Indexed | Indexed[];
 
 /** The rules whose filters test the same fields. */
 interface Family {
@@ -59,13 +60,15 @@ export class RuleIndex {
 
   /** Shows the scope's event to each rule that it may concern. */
   dispatch(scope: Scope): void {
-    for (const rule of this.direct) rule.show();
-    for (const { reads, root } of this.families) {
-      let found: Branch | Indexed[] | undefined = root;
+    showAll(this.direct);
+    for (let at = 0; at < this.families.length; at++) {
+      const { reads, root } = this.families[at]!;
+      let found: Branch | Leaf | undefined = root;
       for (let level = 0; level < reads.length && found !== undefined; level++) {
         found = (found as Branch).get(reads[level]!(scope));
       }
-      if (found !== undefined) for (const rule of found as Indexed[]) rule.show();
+      if (Array.isArray(found)) showAll(found);
+      else (found as Indexed | undefined)?.show();
     }
   }
 
@@ -76,6 +79,10 @@ export class RuleIndex {
       this.families.push((family = { fields, reads: tests.map((test) => test.read), root: new Map() }));
     return family;
   }
+}
+
+function showAll(rules: Indexed[]): void {
+  for (let at = 0; at < rules.length; at++) rules[at]!.show();
 }
 
 function usableTests(tests: EqualityTest[]): EqualityTest[] {
@@ -103,10 +110,16 @@ function edit(
   change: (rules: Indexed[]) => Indexed[],
 ): void {
   for (const value of values) {
-    let child = branch.get(value);
-    if (deeper.length === 0) child = change((child ?? []) as Indexed[]);
-    else edit((child ??= new Map()) as Branch, deeper, change);
-    if ((Array.isArray(child) ? child.length : child.size) === 0) branch.delete(value);
-    else branch.set(value, child);
+    const child = branch.get(value);
+    if (deeper.length > 0) {
+      const inner = (child ?? new Map()) as Branch;
+      edit(inner, deeper, change);
+      if (inner.size > 0) branch.set(value, inner);
+      else branch.delete(value);
+      continue;
+    }
+    const rules = change([(child ?? []) as Leaf].flat());
+    if (rules.length > 0) branch.set(value, rules.length > 1 ? rules : rules[0]!);
+    else branch.delete(value);
   }
 }

@@ -1,5 +1,13 @@
 import type { Expression } from '@tocsin/expression';
-import { KeyMatches, loadKey, type Moment, Nfa, type SavedKey } from '@tocsin/pattern';
+import {
+  anyHolds,
+  type Condition,
+  KeyMatches,
+  loadKey,
+  type Moment,
+  Nfa,
+  type SavedKey,
+} from '@tocsin/pattern';
 import type { CompiledRule } from '@tocsin/rules';
 import { AlertRaiser } from './alert-raiser';
 import { type Scheduled, UNSCHEDULED } from './deadlines';
@@ -37,6 +45,7 @@ export class RuleRunner implements Indexed {
   readonly raiser: AlertRaiser;
   readonly filter: Expression | undefined;
   readonly moment: Moment;
+  private readonly triggers: readonly Condition[] | null;
   /** Every shard sees the events that have no key; one of them does the counting. */
   private readonly countsKeyless: boolean;
 
@@ -49,7 +58,8 @@ export class RuleRunner implements Indexed {
     this.ruleId = compiled.rule.id;
     this.filter = compiled.filter;
     this.moment = workspace.moment;
-    this.keyReader = new KeyReader(compiled.keyPaths);
+    this.triggers = workspace.tracer ? null : compiled.automaton.triggers;
+    this.keyReader = KeyReader.of(compiled.keyPaths);
     this.raiser = new AlertRaiser(this.keyReader, workspace, this);
     this.raiser.use(compiled, since);
     this.nfa = new Nfa(compiled.automaton, compiled.skip, this.moment, this.raiser, workspace.tracer);
@@ -73,6 +83,7 @@ export class RuleRunner implements Indexed {
 
     if (!this.draining) this.eventsSeen++;
     moment.enter(this.raiser);
+    if (this.triggers !== null && !anyHolds(this.triggers, moment)) return;
     workspace.tracer?.beginEvent(this);
     let key = this.keys.get(text);
     if (key === undefined) {

@@ -23,7 +23,7 @@ export function describeVerdict(
     case 'missed': {
       if (wait.kind === 'absence') return { verdict, step, text: `it does not fit the negation "${step}"` };
       if (wait.kind !== 'take') return { verdict, text: '' };
-      const failed = wait.step.condition.whyNot(moment);
+      const failed = wait.step.condition.whyNot(moment, partial);
       const needs = verdict === 'missed' && partial ? ', which needs the very next event' : '';
       const text = `it does not fit "${step}"${needs} (${describeFailure(failed)})`;
       return { verdict, step, reason: 'condition', failed, text };
@@ -34,7 +34,7 @@ export function describeVerdict(
     }
     case 'until':
     case 'refused': {
-      const until = wait.untils.find((condition) => condition.holds(moment)) ?? wait.refusal;
+      const until = wait.untils.find((condition) => condition.holds(moment, partial)) ?? wait.refusal;
       return {
         verdict,
         step,

@@ -1,4 +1,4 @@
-import { canonicalJson, isJsonObject, type JsonValue, parseDuration } from '@tocsin/values';
+import { BoundedCache, canonicalJson, isJsonObject, type JsonValue, parseDuration } from '@tocsin/values';
 import ipaddr from 'ipaddr.js';
 import { RE2JS } from 're2js';
 import { charge, chargeText, chargeValue, finite, isIn, toText } from './operators';
@@ -13,7 +13,7 @@ export interface ExpressionFunction {
 }
 
 const MAX_REGEX_CHARS = 1024;
-const MAX_REMEMBERED = 1000;
+
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
@@ -78,14 +78,8 @@ function textTest(test: (a: string, b: string) => boolean): (a: JsonValue, b: Js
 }
 
 function remembered<Result>(make: (text: string) => Result): (text: string) => Result {
-  const results = new Map<string, Result>();
-  return (text) => {
-    if (!results.has(text)) {
-      if (results.size >= MAX_REMEMBERED) results.clear();
-      results.set(text, make(text));
-    }
-    return results.get(text)!;
-  };
+  const results = new BoundedCache<Result>(1000);
+  return (text) => results.get(text, make);
 }
 
 const includes = textTest((text, part) => chargeText(text).includes(part));

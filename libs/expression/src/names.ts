@@ -1,4 +1,4 @@
-import { didYouMean } from '@tocsin/values';
+import { BoundedCache, didYouMean } from '@tocsin/values';
 import { field } from './operators';
 import type { Program } from './program';
 import type { Measure } from './scope';
@@ -11,8 +11,7 @@ interface Resolved {
   rest: string[];
 }
 
-const MAX_MEASURES = 1000;
-const measures = new Map<string, Measure>();
+const measures = new BoundedCache<Measure>(1000);
 
 /** Checks the names in an expression against its vocabulary, and notes what it reads. */
 export class Names {
@@ -86,12 +85,9 @@ export class Names {
 
   /** Code for the function that reads `names` from an event. */
   measure(names: string[]): string {
-    const identity = JSON.stringify(names);
-    if (!measures.has(identity)) {
-      if (measures.size >= MAX_MEASURES) measures.clear();
-      measures.set(identity, (event) => names.reduce(field, event));
-    }
-    return this.program.constant(measures.get(identity));
+    return this.program.constant(
+      measures.get(JSON.stringify(names), () => (event) => names.reduce(field, event)),
+    );
   }
 
   require(name: string, position: number): void {

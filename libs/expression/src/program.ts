@@ -1,4 +1,4 @@
-import type { JsonValue, Problem } from '@tocsin/values';
+import { BoundedCache, type JsonValue, type Problem } from '@tocsin/values';
 import { average } from './functions';
 import * as operators from './operators';
 import type { Scope } from './scope';
@@ -7,13 +7,12 @@ export type Evaluate = (scope: Scope) => JsonValue;
 type Factory = (runtime: object, constants: unknown[]) => Evaluate;
 
 const RUNTIME = { ...operators, average };
-const MAX_FACTORIES = 5000;
 
 /**
  * Expressions that differ only in their literals share one factory, and so one piece of machine code.
  * That is what keeps thousands of rules made from one template warm.
  */
-const factories = new Map<string, Factory>();
+const factories = new BoundedCache<Factory>(5000);
 
 /**
  * The JavaScript function being written for an expression. Generated code gives each field access its
@@ -54,17 +53,11 @@ export class Program {
           return null;
         }
       };`;
-    return factoryOf(source)(RUNTIME, this.constants);
+    return factories.get(source, factoryOf)(RUNTIME, this.constants);
   }
 }
 
 function factoryOf(source: string): Factory {
-  let factory = factories.get(source);
-  if (!factory) {
-    if (factories.size >= MAX_FACTORIES) factories.clear();
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval
-    factory = new Function('runtime', 'constants', source) as Factory;
-    factories.set(source, factory);
-  }
-  return factory;
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval
+  return new Function('runtime', 'constants', source) as Factory;
 }

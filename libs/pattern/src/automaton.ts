@@ -15,6 +15,8 @@ export interface Automaton {
   readonly ambiguous: boolean;
   /** Set when all partial matches in the first loop take the same events, so that they can share one queue. */
   readonly sharedLoop: Wait | null;
+  /** An event for which none of these holds changes nothing, whatever its key has open. Null if any event may. */
+  readonly triggers: readonly Condition[] | null;
   readonly expressions: readonly Expression[];
 }
 
@@ -27,7 +29,10 @@ export interface Step {
   readonly groups: readonly Loop[];
   readonly loop: Loop;
   /** The ways on once this step has taken an event. A wait comes after those that it is held by. */
-  readonly waits: Wait[];
+  waits: readonly Wait[];
+  /** The bits of those that end the pattern. */
+  endings: number;
+  hasGaps: boolean;
   /** Those of its waits' rivals that have an `until`. */
   readonly stoppable: Rival[];
 }
@@ -52,7 +57,10 @@ export interface Wait {
   readonly kind: 'take' | 'complete' | 'absence' | 'nextEvent';
   readonly step: Step;
   readonly contiguity: Contiguity;
-  /** Open only when these loops have reached their min. */
+  /** Open only while the partial match's own `count` is in this range, both ends included. */
+  readonly minCount: number;
+  readonly maxCount: number;
+  /** Open only when these groups have reached their min. */
   readonly leaves: readonly Loop[];
   /** Open only while this loop is below its max. */
   readonly repeats: Loop | null;
@@ -93,12 +101,4 @@ export interface Guard {
 export function isTimeBound({ withinMs, steps }: Automaton): boolean {
   const ends = (wait: Wait): boolean => wait.kind === 'complete' || wait.maxGapMs !== Infinity;
   return withinMs !== Infinity || steps.every((step) => step.waits.every(ends));
-}
-
-/** One line for each state, for tests and debugging. */
-export function printAutomaton({ start, steps }: Automaton): string {
-  const line = (name: string, waits: readonly Wait[]): string =>
-    `${name} -> ${waits.map((wait) => wait.name).join(' | ')}`;
-  const states = steps.filter((step) => step.takesEvents);
-  return [line('^', start), ...states.map((step) => line(step.name, step.waits))].join('\n');
 }

@@ -1,9 +1,13 @@
 import { InputError, ProblemList } from '@tocsin/values';
-import type { Automaton, Guard, Rival, Wait } from './automaton';
+import type { Automaton, Guard, Rival, Step, Wait } from './automaton';
+import type { Condition } from './condition';
 import { type Element, isNegation, lineageOf, readElements, type StepDefinition, stepsOf } from './elements';
 import { type Route, routesFrom, routesIntoPattern } from './routes';
 import { Steps } from './steps';
 import { STOPPED_BITS } from './wait-bits';
+
+/** Infinity would make the field a boxed double. */
+const UNBOUNDED_COUNT = 2 ** 30;
 
 /** Definitions → elements → routes → waits. Throws an InputError that lists what is wrong. */
 export function compilePattern(
@@ -19,8 +23,11 @@ export function compilePattern(
   const compiler = new WaitCompiler(steps, stepsOf(root).at(-1)!);
   const start = compiler.waitsOf(null, routesIntoPattern(root));
   for (const element of stepsOf(root)) {
-    if (!isNegation(element))
-      steps.stepOf(element).waits.push(...compiler.waitsOf(element, routesFrom(element)));
+    if (isNegation(element)) continue;
+    const step = steps.stepOf(element);
+    step.waits = compiler.waitsOf(element, routesFrom(element));
+    step.endings = step.waits.reduce((bits, { kind, bit }) => (kind === 'take' ? bits : bits | bit), 0);
+    step.hasGaps = step.waits.some((wait) => wait.maxGapMs !== Infinity);
   }
   return {
     steps: steps.all,
@@ -28,6 +35,7 @@ export function compilePattern(
     withinMs,
     ambiguous: [start, ...steps.all.map((step) => step.waits)].some(hasTwoWaysToOneStep),
     sharedLoop: sharedLoopOf(start),
+    triggers: triggersOf(start, steps.all),
     expressions: steps.expressions,
   };
 }
@@ -57,8 +65,10 @@ class WaitCompiler {
         kind,
         step: this.steps.stepOf(route.to ?? route.negations.at(-1) ?? this.lastStep),
         contiguity: route.contiguity,
+        minCount: from && route.repeats !== from ? from.min : 0,
+        maxCount: Math.min(from && route.repeats === from ? from.max - 1 : Infinity, UNBOUNDED_COUNT),
         leaves: route.leaves
-          .filter((element) => element.min > 1)
+          .filter((element) => element !== from && element.min > 1)
           .map((element) => this.steps.loopOf(element)),
         repeats: route.repeats && this.steps.loopOf(route.repeats),
         guards: kind === 'complete' ? [] : guards,
@@ -171,4 +181,13 @@ function sharedLoopOf([entry, ...others]: readonly Wait[]): Wait | null {
   const inStep =
     again.contiguity !== 'followedByAny' && conditions.every((condition) => !condition.readsSteps);
   return inStep ? { ...again, guards } : null;
+}
+
+function triggersOf(start: readonly Wait[], steps: readonly Step[]): Condition[] | null {
+  const waits = steps.flatMap((step) => step.waits);
+  const minds = (wait: Wait): boolean =>
+    (wait.kind === 'take' && wait.contiguity === 'next') || wait.guards.some((guard) => guard.nextOnly);
+  const untils = [...start, ...waits].flatMap((wait) => [...wait.untils, wait.refusal ?? []].flat());
+  const conditions = [...new Set([...steps.map((step) => step.condition), ...untils])];
+  return waits.some(minds) || conditions.some((condition) => condition.readsSteps) ? null : conditions;
 }

@@ -1,6 +1,7 @@
 import { type Expression, explainFailure, type FailedCondition } from '@tocsin/expression';
 import type { JsonObject } from '@tocsin/values';
 import type { Moment } from './moment';
+import type { PartialMatch } from './partial-match';
 
 /** A step's `type` and `where`, or an `until`. */
 export class Condition {
@@ -18,15 +19,17 @@ export class Condition {
     this.evaluate = expression?.evaluate ?? null;
   }
 
-  holds(moment: Moment): boolean {
-    if (this.judgedAt !== moment.visit || this.readsSteps) {
-      this.judgedAt = moment.visit;
-      this.held = this.typeFits(moment.subject) && (this.evaluate === null || this.evaluate(moment) === true);
-    }
-    return this.held;
+  /** `partial` is what `steps` reads; null at the start. */
+  holds(moment: Moment, partial: PartialMatch | null): boolean {
+    if (this.readsSteps) moment.partial = partial;
+    else if (this.judgedAt === moment.visit) return this.held;
+    this.judgedAt = moment.visit;
+    if (this.type !== undefined && !this.typeFits(moment.subject)) return (this.held = false);
+    return (this.held = this.evaluate === null || this.evaluate(moment) === true);
   }
 
-  whyNot(moment: Moment): FailedCondition {
+  whyNot(moment: Moment, partial: PartialMatch | null): FailedCondition {
+    moment.partial = partial;
     return this.expression && this.typeFits(moment.subject)
       ? explainFailure(this.expression, moment)
       : { expression: `type: ${this.type ?? ''}`, values: { 'event.type': moment.subject.type ?? null } };
@@ -41,4 +44,10 @@ export class Condition {
       ? type[wanted.length] === '.' && type.startsWith(wanted)
       : type === wanted;
   }
+}
+
+/** For conditions that read no steps. */
+export function anyHolds(conditions: readonly Condition[], moment: Moment): boolean {
+  for (let at = 0; at < conditions.length; at++) if (conditions[at]!.holds(moment, null)) return true;
+  return false;
 }

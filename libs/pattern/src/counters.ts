@@ -1,4 +1,4 @@
-import { type Loop, OWN_COUNT, type Wait } from './automaton';
+import { OWN_COUNT, type Wait } from './automaton';
 import type { Moment } from './moment';
 import { NO_ROUNDS, PartialMatch } from './partial-match';
 
@@ -13,16 +13,21 @@ export function extend(parent: PartialMatch | null, wait: Wait, moment: Moment):
 /** The waits that a partial match's counters allow, as bits. */
 export function allowedWaits(partial: PartialMatch): number {
   let bits = 0;
-  for (const wait of partial.step.waits) {
-    const mayRepeat = wait.repeats === null || partial.countOf(wait.repeats) < wait.repeats.max;
-    if (mayRepeat && hasReachedMins(partial, wait.leaves)) bits |= wait.bit;
+  const {
+    count,
+    step: { waits },
+  } = partial;
+  for (let at = 0; at < waits.length; at++) {
+    const wait = waits[at]!;
+    if (count < wait.minCount || count > wait.maxCount) continue;
+    if (partial.rounds === NO_ROUNDS || groupsAllow(partial, wait)) bits |= wait.bit;
   }
   return bits;
 }
 
-function hasReachedMins(partial: PartialMatch, loops: readonly Loop[]): boolean {
-  for (const loop of loops) if (partial.countOf(loop) < loop.min) return false;
-  return true;
+function groupsAllow(partial: PartialMatch, { repeats, leaves }: Wait): boolean {
+  if (repeats !== null && partial.countOf(repeats) >= repeats.max) return false;
+  return leaves.every((group) => partial.countOf(group) >= group.min);
 }
 
 function roundsAfter(parent: PartialMatch | null, { step, repeats }: Wait): readonly number[] {

@@ -16,10 +16,13 @@ const one: Measure = () => 1;
 export class Moment implements Scope {
   subject: JsonObject = {};
   nowMs = -Infinity;
+  /** Differs from `nowMs` when a deadline completed the match that `subject` ends. */
+  subjectMs = -Infinity;
   /** Of the latest event. */
   ordinal = 0;
   /** Differs for each rule that sees each event; conditions remember their answer by it. */
   visit = 0;
+  /** Set only for an expression that reads `steps`. */
   partial: PartialMatch | null = null;
   item: JsonValue = null;
   private rule: RuleContext | null = null;
@@ -29,7 +32,6 @@ export class Moment implements Scope {
 
   enter(rule: RuleContext | null): void {
     this.rule = rule;
-    this.partial = null;
     this.visit++;
   }
 
@@ -39,7 +41,7 @@ export class Moment implements Scope {
   }
 
   key(): JsonObject {
-    return this.rule?.keyOf(this.partial?.first.event ?? this.subject) ?? {};
+    return this.rule?.keyOf(this.subject) ?? {};
   }
 
   table(name: string): JsonObject | null {
@@ -70,13 +72,14 @@ export class Moment implements Scope {
   }
 
   timeOf(event: JsonValue): number | null {
+    if (event === this.subject) return this.subjectMs;
     const { partial } = this;
     // Nearly always it is the first or last event of a step, which needs no search of the whole history.
     for (let run = partial; run !== null; run = run.runStart.parent) {
       if (run.event === event) return run.timeMs;
       if (run.runStart.event === event) return run.runStart.timeMs;
     }
-    if (event === this.subject) return this.nowMs;
+
     if (partial === null) return null;
     if (this.times?.of !== partial) {
       this.times = {

@@ -13,7 +13,10 @@ import { PASSED_OVER, REPORTED, WAIT_BITS } from './wait-bits';
 /** Past one of these, the partial matches that began last are shed and counted as overflows. */
 export const PARTIAL_LIMITS = { perKey: 10_000, perRule: 2_000_000, eventsInOne: 250_000 };
 
-/** Runs an automaton over one key at a time. Each pass takes the key's list apart and builds the next. */
+/**
+ * Runs an automaton over one key at a time. Each pass takes the key's list apart and builds the next.
+ * The loops on an event's path are indexed: `for…of` is too much bytecode for V8 to inline them.
+ */
 export class Nfa {
   readonly tally: Tally;
   /** The earliest deadline that the last pass set or left. */
@@ -43,7 +46,9 @@ export class Nfa {
 
   /** False when the moment's event would leave an empty key empty. */
   couldStart(): boolean {
-    for (const wait of this.automaton.start) if (wait.step.condition.holds(this.moment)) return true;
+    const { start } = this.automaton;
+    for (let at = 0; at < start.length; at++)
+      if (start[at]!.step.condition.holds(this.moment, null)) return true;
     return this.observer !== null;
   }
 
@@ -91,11 +96,13 @@ export class Nfa {
   }
 
   deadlineOf(partial: PartialMatch): number {
+    const windowEndMs = partial.first.timeMs + this.automaton.withinMs;
+    if (!partial.step.hasGaps) return windowEndMs;
     let gapMs = Infinity;
     for (const wait of partial.step.waits) {
       if ((partial.waits & wait.bit) !== 0 && wait.maxGapMs < gapMs) gapMs = wait.maxGapMs;
     }
-    return Math.min(partial.first.timeMs + this.automaton.withinMs, partial.timeMs + gapMs);
+    return Math.min(windowEndMs, partial.timeMs + gapMs);
   }
 
   private beginPass(key: KeyMatches): PartialMatch | null {
@@ -135,7 +142,8 @@ export class Nfa {
     if (completed.length === 0 && key.held === null) return;
     if (this.release) this.release.run(key, completed, PARTIAL_LIMITS.perKey, this.shedding);
     else for (const match of completed) this.listener.matched(match, this.shedding);
-    completed.length = 0;
+    // Setting the length to 0 would call the runtime and drop the array's storage.
+    while (completed.length > 0) completed.pop();
   }
 
   /** Judges each open wait of a partial match, or of the start. */
@@ -143,9 +151,9 @@ export class Nfa {
     let open = bits;
     let taking = 0;
     let completes = false;
-    for (const wait of waits) {
+    for (let at = 0; at < waits.length; at++) {
+      const wait = waits[at]!;
       if ((open & wait.bit) === 0) continue;
-      this.moment.partial = partial;
       const verdict = judge(wait, partial, this.moment, taking, open);
       this.observer?.judged(partial, wait, verdict);
       if (!leavesOpen(verdict)) open &= ~wait.bit;
@@ -157,8 +165,8 @@ export class Nfa {
       }
     }
     if (partial !== null) {
-      this.moment.partial = partial;
-      partial.waits = open | PASSED_OVER | stoppedBits(partial, this.moment);
+      if (partial.step.stoppable.length > 0) open |= stoppedBits(partial, this.moment);
+      partial.waits = open | PASSED_OVER;
       if (completes) this.complete(partial);
     }
     const survives = partial !== null && (partial.waits & WAIT_BITS) !== 0;
@@ -171,19 +179,25 @@ export class Nfa {
     if (this.twins?.isRepeat(partial)) return;
     this.observer?.took(partial);
     partial.waits = allowedWaits(partial);
-    if (this.closeEndings(partial, 0)) this.complete(partial);
+    if ((partial.waits & partial.step.endings) !== 0 && this.closeEndings(partial, 0)) this.complete(partial);
     if ((partial.waits & WAIT_BITS) === 0) return;
     if (this.tally.open >= PARTIAL_LIMITS.perRule || partial.length >= PARTIAL_LIMITS.eventsInOne) {
       return this.shed(partial);
     }
     this.keep(key, partial);
-    this.dueMs = Math.min(this.dueMs, this.deadlineOf(partial));
+    // Without a gap, it keeps the deadline that its parent had.
+    if (partial.parent === null || partial.step.hasGaps)
+      this.dueMs = Math.min(this.dueMs, this.deadlineOf(partial));
   }
 
   /** Closes the waits that end the pattern now, given those that have `expired`, and says if there were any. */
   private closeEndings(partial: PartialMatch, expired: number): boolean {
-    const before = partial.waits;
-    for (const { kind, bit, heldBy } of partial.step.waits) {
+    const {
+      waits: before,
+      step: { waits },
+    } = partial;
+    for (let at = 0; at < waits.length; at++) {
+      const { kind, bit, heldBy } = waits[at]!;
       const ends =
         kind === 'complete'
           ? (before & ~expired & heldBy) === 0
@@ -199,7 +213,7 @@ export class Nfa {
     if (!accepted) return;
     partial.waits |= REPORTED;
     // It is one match, however many endings it has.
-    for (const { kind, bit } of partial.step.waits) if (kind !== 'take') partial.waits &= ~bit;
+    partial.waits &= ~partial.step.endings;
     if (this.twins?.claim(partial) ?? true) {
       this.completed.push({ partial, timeMs: this.moment.nowMs, ordinal: this.moment.ordinal });
     }
@@ -226,7 +240,7 @@ export class Nfa {
   /** One verdict serves the whole queue. Its oldest partial match leaves on reaching the loop's min. */
   private advanceQueue(key: KeyMatches, again: Wait, mayStart: boolean): void {
     const { moment, tally } = this;
-    moment.partial = null;
+
     const verdict = key.queueLast === null ? 'missed' : judge(again, key.queueLast, moment, 0, 0);
     if (verdict === 'passedOver') return;
     if (verdict !== 'taken') for (; key.queueFirst !== null; tally.open--) key.dequeue();

@@ -26,6 +26,8 @@ export class Steps {
       groups: repeatingGroupsAround(element).map((group) => this.loopOf(group)),
       loop: this.loopOf(element),
       waits: [],
+      endings: 0,
+      hasGaps: false,
       stoppable: [],
     }));
     for (const element of descendantsOf(root)) {

@@ -18,20 +18,25 @@ export function judge(
   taking: number,
   open: number,
 ): Verdict {
-  if (wait.hindered) {
-    if (blockingGuard(wait, partial, moment)) return 'negated';
-    for (const rival of wait.rivals) if (claims(rival, partial, moment)) return 'yielded';
-    for (const until of wait.untils) if (until.holds(moment)) return 'until';
-  }
+  const hindrance = wait.hindered ? hindranceTo(wait, partial, moment) : null;
+  if (hindrance !== null) return hindrance;
   if (wait.kind !== 'take') {
     if (wait.kind === 'absence') return 'passedOver';
     if ((taking & wait.heldBy) !== 0) return 'yielded';
     return wait.kind === 'nextEvent' || (open & wait.heldBy) === 0 ? 'completed' : 'passedOver';
   }
-  if (!wait.step.condition.holds(moment)) return wait.contiguity === 'next' ? 'missed' : 'passedOver';
+  if (!wait.step.condition.holds(moment, partial))
+    return wait.contiguity === 'next' ? 'missed' : 'passedOver';
   const branches = wait.contiguity === 'followedByAny';
-  if (wait.refusal?.holds(moment)) return branches ? 'refused' : 'until';
+  if (wait.refusal?.holds(moment, partial)) return branches ? 'refused' : 'until';
   return branches ? 'branched' : 'taken';
+}
+
+function hindranceTo(wait: Wait, partial: PartialMatch | null, moment: Moment): Verdict | null {
+  if (blockingGuard(wait, partial, moment)) return 'negated';
+  for (const rival of wait.rivals) if (claims(rival, partial, moment)) return 'yielded';
+  for (const until of wait.untils) if (until.holds(moment, partial)) return 'until';
+  return null;
 }
 
 export function leavesOpen(verdict: Verdict): boolean {
@@ -46,7 +51,7 @@ export function blockingGuard(wait: Wait, partial: PartialMatch | null, moment: 
       if (guard.nextOnly && (partial.waits & PASSED_OVER) !== 0) continue;
       if (moment.nowMs - partial.timeMs >= guard.maxGapMs) continue;
     }
-    if (guard.step.condition.holds(moment)) return guard;
+    if (guard.step.condition.holds(moment, partial)) return guard;
   }
   return undefined;
 }
@@ -54,7 +59,8 @@ export function blockingGuard(wait: Wait, partial: PartialMatch | null, moment: 
 /** The flags of the greedy loops that this event's `until` stops. */
 export function stoppedBits(partial: PartialMatch, moment: Moment): number {
   let bits = 0;
-  for (const { until, stoppedBit } of partial.step.stoppable) if (until?.holds(moment)) bits |= stoppedBit;
+  for (const { until, stoppedBit } of partial.step.stoppable)
+    if (until?.holds(moment, partial)) bits |= stoppedBit;
   return bits;
 }
 
@@ -66,5 +72,5 @@ function claims(
 ): boolean {
   if (partial !== null && ((partial.waits & stoppedBit) !== 0 || (begun && partial.count >= step.loop.max)))
     return false;
-  return step.condition.holds(moment) && !until?.holds(moment);
+  return step.condition.holds(moment, partial) && !until?.holds(moment, partial);
 }

@@ -6,7 +6,7 @@ import {
   type Vocabulary,
 } from '@tocsin/expression';
 import { type Automaton, compilePattern, type Skip, vocabularyOfMatch } from '@tocsin/pattern';
-import { didYouMean, InputError, parseDuration, ProblemList } from '@tocsin/values';
+import { BoundedCache, didYouMean, InputError, parseDuration, ProblemList } from '@tocsin/values';
 import type { Rule } from './rule-schema';
 
 export interface CompiledRule {
@@ -23,8 +23,11 @@ export interface CompiledRule {
   readonly throttleMs: number;
 }
 
-/** Throws an InputError that lists what is wrong. */
-export function compileRule(rule: Rule): CompiledRule {
+/**
+ * Throws an InputError that lists what is wrong. Rules given the same `automata` share one when their
+ * patterns are equal, which keeps thousands of them in the processor's cache; they must share a `Moment` too.
+ */
+export function compileRule(rule: Rule, automata = new BoundedCache<Automaton>(1)): CompiledRule {
   const problems = new ProblemList();
   const compile = (
     source: string | undefined,
@@ -37,7 +40,11 @@ export function compileRule(rule: Rule): CompiledRule {
   const keyPaths = [rule.keyBy ?? []].flat();
   const withinMs = parseDuration(rule.within ?? '') ?? Infinity;
   const filter = compile(rule.filter, { subject: 'event', tables: true }, 'filter');
-  const automaton = problems.attempt(() => compilePattern(rule.pattern, withinMs, keyPaths));
+  const automaton = problems.attempt(() =>
+    automata.get(JSON.stringify([rule.pattern, withinMs, keyPaths]), () =>
+      compilePattern(rule.pattern, withinMs, keyPaths),
+    ),
+  );
   if (!automaton) throw problems.toError();
 
   const ofMatch = vocabularyOfMatch(automaton.steps, keyPaths);

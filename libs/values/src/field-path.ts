@@ -1,23 +1,17 @@
+import { BoundedCache } from './bounded-cache';
 import { isJsonObject, type JsonObject, type JsonValue } from './json';
 
 /** Gives null for a field that is missing. */
 export type FieldReader = (event: JsonObject) => JsonValue;
 
-const MAX_CACHED_READERS = 1000;
-const readers = new Map<string, FieldReader>();
+const readers = new BoundedCache<FieldReader>(1000);
 
 /**
  * Reads a path such as `user.id`. A field whose own name has the dots, as a CSV column's may, is
  * preferred to the nested one.
  */
 export function fieldReader(path: string): FieldReader {
-  let reader = readers.get(path);
-  if (!reader) {
-    if (readers.size >= MAX_CACHED_READERS) readers.clear();
-    reader = path.includes('.') || path in Object.prototype ? nestedReader(path) : flatReader(path);
-    readers.set(path, reader);
-  }
-  return reader;
+  return readers.get(path, path.includes('.') || path in Object.prototype ? nestedReader : flatReader);
 }
 
 /**
