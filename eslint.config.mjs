@@ -37,6 +37,14 @@ export default defineConfig(
     // That rule is for code that goes through the React compiler.
     rules: { 'react-hooks/incompatible-library': 'off' },
   },
+  {
+    // A DTO class only carries a schema. Its values are plain objects, and its constructor is never called.
+    files: ['apps/api/**/*.ts'],
+    rules: {
+      '@typescript-eslint/no-misused-spread': 'off',
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
+    },
+  },
   { files: tests, rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   {
     files: pureLibs,

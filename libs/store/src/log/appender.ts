@@ -65,8 +65,8 @@ export class Appender {
 
   /** After an `UnavailableError` the events may have been stored: repeat the call with the same key. */
   append({ stream, batch, idempotencyKey }: AppendRequest): Promise<AppendResult> {
+    if (batch.events.length === 0) return Promise.resolve(NOTHING_APPENDED);
     return new Promise((resolve, reject) => {
-      if (batch.events.length === 0) return resolve(NOTHING_APPENDED);
       if (this.waitingBytes > MAX_WAITING_BYTES) {
         throw new OverloadedError('Events are arriving faster than the database stores them.', 1);
       }
