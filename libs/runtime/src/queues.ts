@@ -10,6 +10,7 @@ import {
   type WorkerOptions,
 } from 'bullmq';
 import type { Logger } from './logger';
+import { within } from './within';
 
 const CONNECT_TIMEOUT_MS = 5000;
 const REPEATED_ERROR_PAUSE_MS = 30_000;
@@ -98,7 +99,9 @@ export class Queues {
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled(this.workers.map((worker) => worker.close()));
+    // A worker would wait for a back end that is away to come back, to hand in its jobs.
+    const isAway = await within(1000, this.ping()).then(() => false, () => true);
+    await Promise.allSettled(this.workers.map((worker) => worker.close(isAway)));
     await Promise.allSettled([...this.queues.values()].map((queue) => queue.close()));
   }
 

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { chownSync, existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo, type Server } from 'node:net';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Cluster, SUPERUSER } from './cluster';
 import { lockFolder } from './folder-lock';
@@ -113,6 +113,9 @@ async function settleUrl(file: string, clusterExists: boolean): Promise<URL> {
   );
   url.port = String(await probePort(Number(url.port)).catch(() => probePort(0)));
   writeFileSync(`${file}.new`, `${url.href}\n`, { mode: 0o600, flush: true });
+  // One run under sudo must not lock the data's owner out.
+  const { uid, gid } = statSync(dirname(file));
+  if (process.getuid?.() === 0) chownSync(`${file}.new`, uid, gid);
   renameSync(`${file}.new`, file);
   return url;
 }
