@@ -107,7 +107,7 @@ export class Engine {
 
     const { raised } = workspace;
     workspace.raised = [];
-    return raised.sort(Raised.order);
+    return raised.sort((a, b) => Raised.order(a, b));
   }
 
   private match({ run: { events, timesMs, sequences }, from, to }: Stretch): void {

@@ -18,7 +18,7 @@ export class Raised implements RaisedAlert {
   }
 
   /** Alerts of one instant come in whatever order the heap and index hold their keys; this settles it. */
-  static order(this: void, a: Raised, b: Raised): number {
+  static order(a: Raised, b: Raised): number {
     return (
       a.#ordinal - b.#ordinal ||
       a.#nowMs - b.#nowMs ||

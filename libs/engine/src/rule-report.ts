@@ -2,7 +2,7 @@ import type { JsonObject } from '@tocsin/values';
 
 /** A rule's running totals on one shard, over all its versions. Each adds up across shards. */
 export interface RuleStats {
-  /** Events that passed the filter. */
+  /** Events that passed the filter, those that lack the key included. */
   eventsSeen: number;
   missingKey: number;
   /** Times that a condition set a number against text. */

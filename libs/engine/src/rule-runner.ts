@@ -143,7 +143,7 @@ export class RuleRunner implements Indexed {
     const { counts } = this.raiser;
     return {
       ...counts,
-      eventsSeen: this.eventsSeen,
+      eventsSeen: this.eventsSeen + this.missingKey,
       missingKey: this.missingKey,
       steps: automaton.steps
         .filter((step) => step.takesEvents)

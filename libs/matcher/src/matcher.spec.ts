@@ -3,7 +3,7 @@ import { createMatcher } from '.';
 const T = Date.UTC(2024, 0, 1);
 const time = { field: 'timestamp', lateness: '0s' };
 const at = (seconds, fields) => ({ timestamp: T + seconds * 1000, ...fields });
-const series = (count, fields = (_) => ({})) =>
+const series = (count, fields: (n: number) => object = () => ({})) =>
   Array.from({ length: count }, (_, n) => at(n / 1000, { type: 'a', ...fields(n) }));
 const pair = {
   id: 'r',

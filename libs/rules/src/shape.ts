@@ -29,7 +29,7 @@ export function checkNesting(value: unknown, levels: number, limit = levels): vo
 function wording(issue: z.core.$ZodRawIssue): string | undefined {
   switch (issue.code) {
     case 'unrecognized_keys': {
-      const known = issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape as object) : [];
+      const known = issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape) : [];
       const hint = (key: string): string => didYouMean(key, known) || ` The fields are ${known.join(', ')}.`;
       // One line for each key; `problemsOf` gives each its own path.
       return issue.keys.map((key) => `there is no field ${JSON.stringify(key)}.${hint(key)}`).join('\n');
