@@ -60,7 +60,10 @@ export class CsvReader {
     if (repeated) throw refuse(`two columns are named ${JSON.stringify(repeated)}.`);
 
     if (rows[0]?.length === cells.length && looksLikeUnits(rows[0], rows[1])) {
-      throw InputError.at(`line ${line + 1}`, 'this looks like a row of units, not an event. Remove it.');
+      throw InputError.at(
+        `line ${line + 1}`,
+        'this looks like a row of units or a second header, not an event. Keep only the row that names the columns.',
+      );
     }
 
     const samples = names.map((_, at) => rows.map((row) => row[at] ?? ''));
