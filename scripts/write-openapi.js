@@ -26,7 +26,7 @@ async function main() {
 
 async function addressOf(service) {
   for await (const line of createInterface({ input: service.stdout })) {
-    const { url } = JSON.parse(line);
+    const url = /listening on (\S+)/.exec(line)?.[1];
     if (url) return url;
   }
   throw new Error('The service did not start.');

@@ -38,7 +38,8 @@ it.each([
 it('refuses a body past 16 MiB, as sent or after gunzip', async () => {
   const tooLarge = Buffer.alloc(16 * 2 ** 20 + 1, ' ');
   for (const body of [tooLarge, gzipSync(tooLarge)]) {
-    expect((await service.post('/api-keys', body)).body).toMatchObject({
+    const answer = await fetch(`${service.url}/api-keys`, { method: 'POST', body });
+    expect(await answer.json()).toMatchObject({
       status: 413,
       detail: expect.stringContaining('16 MiB'),
     });

@@ -43,9 +43,7 @@ it('is the document that is committed; `npm run openapi` writes it again', () =>
 
 it('has every route that the API serves', () => {
   const served = routesOf(service)
-    .filter(
-      ({ method, url }) => method !== 'HEAD' && !/^\/($|assets|docs|openapi)/.test(url),
-    )
+    .filter(({ method, url }) => method !== 'HEAD' && !/^\/($|assets|docs|openapi)/.test(url))
     .map(({ method, url }) => `${method} ${url.replace(/:(\w+)/g, '{$1}')}`);
   expect(
     operations()

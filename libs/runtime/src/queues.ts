@@ -14,7 +14,7 @@ import { within } from './within';
 
 const CONNECT_TIMEOUT_MS = 5000;
 const REPEATED_ERROR_PAUSE_MS = 30_000;
-const MAX_POOL_SIZE = 8;
+const MAX_POOL_SIZE = 4;
 
 /**
  * BullMQ, on Redis if there is one and on Postgres if not. The prefix and schema are BullMQ's
@@ -61,7 +61,7 @@ export class Queues {
   queue<Data>(name: string, options: Omit<QueueOptions, 'connection'> = {}): Queue<Data> {
     let queue = this.queues.get(name);
     if (!queue) {
-      const connection = { ...this.connection(4), enableOfflineQueue: false };
+      const connection = { ...this.connection(2), enableOfflineQueue: false };
       queue = new Queue(name, { ...options, connection });
       queue.on('error', (error) => this.report(name, error));
       this.queues.set(name, queue);
@@ -100,7 +100,10 @@ export class Queues {
 
   async close(): Promise<void> {
     // A worker would wait for a back end that is away to come back, to hand in its jobs.
-    const isAway = await within(1000, this.ping()).then(() => false, () => true);
+    const isAway = await within(1000, this.ping()).then(
+      () => false,
+      () => true,
+    );
     await Promise.allSettled(this.workers.map((worker) => worker.close(isAway)));
     await Promise.allSettled([...this.queues.values()].map((queue) => queue.close()));
   }

@@ -22,8 +22,9 @@ function describeApi(app: INestApplication): OpenAPIObject {
     .setOpenAPIVersion('3.1.0')
     .setTitle('Tocsin')
     .setDescription(
-'Finds patterns in event streams and raises alerts. Once `TOCSIN_API_KEY` is set, a route needs a key ' +
-"with the scope that its `x-scope` names, or `admin`. A JSON body may also be sent as YAML, except events.")
+      'Finds patterns in event streams and raises alerts. Once `TOCSIN_API_KEY` is set, a route needs a key ' +
+        'with the scope that its `x-scope` names, or `admin`. A JSON body may also be sent as YAML, except events.',
+    )
     .setVersion('1')
     .addBearerAuth({ type: 'http', scheme: 'bearer', bearerFormat: 'API key' })
     .addSecurityRequirements('bearer')

@@ -38,6 +38,8 @@ export class ProblemFilter implements ExceptionFilter {
       reply.raw.destroy();
       return;
     }
+    // Fastify would hang up on a body that it refuses, and a client still sending would miss the answer.
+    void reply.removeHeader('connection');
     if (error instanceof OverloadedError) void reply.header('retry-after', error.retryAfterSeconds);
     if (status === 503) void reply.header('retry-after', 1);
     sendProblem(

@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { startApi } from '@tocsin/api';
+import { startApi, type RunningApi } from '@tocsin/api';
 import {
   createLogger,
   openRuntime,
@@ -45,17 +45,26 @@ async function startRoles(runtime: Runtime, role: ServeOptions['role'], teardown
     teardown.add('worker', () => worker.close());
   }
   const facts = { roles: role ? [role] : ['api', 'worker'], queue: queues.backend };
-  // Workers beside an API on one machine must not race it for the default port.
-  if (role === 'worker' && settings.port === undefined) {
-    log.info(facts, 'Tocsin is working. Set PORT for its health and metrics.');
-    return;
-  }
-  const api = await startApi(runtime, {
-    port: settings.port ?? DEFAULT_PORT,
-    operationsOnly: role === 'worker',
-  });
+  const api = await (role === 'worker'
+    ? listenIfAble(runtime)
+    : startApi(runtime, { port: settings.port ?? DEFAULT_PORT, operationsOnly: false }));
+  if (!api)
+    return log.info(facts, 'Tocsin is working. With a PORT of its own it would serve health and metrics.');
   teardown.add('API', () => api.close());
+  const pages = role === 'worker' ? 'health and metrics only' : 'console at /, API reference at /docs';
   // Whoever starts us needs the address, however quiet they asked the log to be.
-  const announcer = log.child({}, { level: 'info' });
-  announcer.info({ ...facts, url: api.url }, `Tocsin is listening on ${api.url}`);
+  log.child({}, { level: 'info' }).info(facts, `Tocsin is listening on ${api.url} (${pages})`);
+}
+
+/** A worker needs no port, so it neither races an API for the default one nor stops over one that is taken. */
+async function listenIfAble(runtime: Runtime): Promise<RunningApi | undefined> {
+  const { port } = runtime.settings;
+  if (port === undefined) return undefined;
+  try {
+    return await startApi(runtime, { port, operationsOnly: true });
+  } catch (error) {
+    if (!(error instanceof StartupError)) throw error;
+    runtime.log.warn(error.message);
+    return undefined;
+  }
 }

@@ -47,7 +47,8 @@ export class BacktestRunner implements OnApplicationBootstrap, BeforeApplication
     const requeueLost = async (): Promise<void> => {
       for (const id of await this.store.unfinishedIds()) await queue.add('backtest', { id }, { jobId: id });
     };
-    const sweep = (): void => void requeueLost().catch((error: unknown) => this.queues.report(BACKTEST_QUEUE, error));
+    const sweep = (): void =>
+      void requeueLost().catch((error: unknown) => this.queues.report(BACKTEST_QUEUE, error));
     this.requeueTimer = setInterval(sweep, REQUEUE_INTERVAL_MS);
     sweep();
   }
