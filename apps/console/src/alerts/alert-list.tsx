@@ -85,8 +85,9 @@ function AlertRow({ alert, href, open }: { alert: AlertLine; href: string; open:
         {alert.status !== 'open' && <StatusBadge status={alert.status} />}
       </span>
       <span className="clipped alert-row-source">
-        {alert.ruleId}
-        {alert.kind === 'timeout' && ' · timeout'} <code>{formatKey(alert.key)}</code>
+        {alert.message !== alert.ruleId && <span>{alert.ruleId}</span>}
+        {alert.kind === 'timeout' && <span>timeout</span>}
+        <code>{formatKey(alert.key)}</code>
       </span>
       <Time of={alert.time} />
     </Link>

@@ -4,7 +4,7 @@ import { queryClient } from '../api/cache';
 import type { Page } from '../api/client';
 import { type Filters, queryOf } from './filters';
 
-const FIRST_PAGE = 50;
+const FIRST_PAGE = 100;
 const LATER_PAGES = 500;
 const LIST = ['alerts', 'list'];
 

@@ -8,8 +8,8 @@ import { useWidth } from '../ui/use-width';
 const PLOT_HEIGHT = 60;
 const AXIS_HEIGHT = 20;
 const MAX_BAR_WIDTH = 28;
-const TICK_SPACING = 110;
-const TICK_MARGIN = 24;
+const TICK_SPACING = 120;
+const LABEL_WIDTH = 76;
 
 type Counts = Record<Severity, number>;
 const totalOf = (counts: Counts): number => counts.critical + counts.warning + counts.info;
@@ -33,9 +33,7 @@ export function CountsChart({ counts: { buckets, bucketMs }, onZoom }: ChartProp
   const height = scaleLinear([0, Math.max(...buckets.map(totalOf))], [0, PLOT_HEIGHT]);
   const slotWidth = width / buckets.length;
   const barWidth = Math.max(1, Math.min(MAX_BAR_WIDTH, slotWidth * 0.8));
-  const ticks = x
-    .ticks(width / TICK_SPACING)
-    .filter((tick) => x(tick) > TICK_MARGIN && x(tick) < width - TICK_MARGIN);
+  const ticks = spaced(x.ticks(width / TICK_SPACING), x, width);
 
   return (
     <figure className="counts">
@@ -103,6 +101,16 @@ function stack(
     const height = Math.max(2, heightOf(counts[severity]));
     y -= height;
     return { severity, y, height };
+  });
+}
+
+/** Round times can lie close together, as at the turn of a month, and their labels must not touch. */
+function spaced(ticks: Date[], xOf: (tick: Date) => number, width: number): Date[] {
+  let lastX = -LABEL_WIDTH / 2;
+  return ticks.filter((tick) => {
+    const fits = xOf(tick) - lastX >= LABEL_WIDTH && xOf(tick) <= width - LABEL_WIDTH / 2;
+    if (fits) lastX = xOf(tick);
+    return fits;
   });
 }
 

@@ -1,7 +1,8 @@
+import { useQuery } from '@tanstack/react-query';
 import { X } from 'lucide-react';
 import { type ReactNode, useRef } from 'react';
+import { rulesApi } from '../api/rules';
 import { formatTime } from '../format/time';
-import { useRules } from '../rules/use-rules';
 import { useStreams } from '../streams/use-streams';
 import { LinkButton } from '../ui/button';
 import { Segments, Select } from '../ui/field';
@@ -9,6 +10,9 @@ import { useShortcuts } from '../ui/use-shortcuts';
 import { useFilters } from './filters';
 
 type Options = [value: string, title: string][];
+
+/** Any other rule's alerts are a click from its own page. */
+const MAX_RULES_OFFERED = 1000;
 
 const STATUSES: Options = [
   ['', 'All'],
@@ -26,7 +30,12 @@ const PERIODS: Options = [
 
 export function FilterBar(): ReactNode {
   const [filters, change] = useFilters();
-  const rules = useRules().data?.map(({ id }) => id) ?? [];
+  const { data: rulePage } = useQuery({
+    queryKey: ['rules', 'offered'],
+    queryFn: () => rulesApi.page({ limit: MAX_RULES_OFFERED }),
+    refetchOnWindowFocus: false,
+  });
+  const rules = rulePage?.items.map(({ id }) => id) ?? [];
   const streams = useStreams().data?.map(({ name }) => name) ?? [];
   const keyInput = useRef<HTMLInputElement>(null);
   useShortcuts({ '/': () => keyInput.current?.select() });

@@ -1,7 +1,8 @@
 import { useMemo } from 'react';
-import { useLocation, useSearch } from 'wouter';
+import { useLocation } from 'wouter';
 import { type Query, queryText } from '../api/client';
 import { startOfLast } from '../format/time';
+import { useHashSearch } from '../ui/hash-location';
 
 const NAMES = ['status', 'severity', 'kind', 'ruleId', 'stream', 'key', 'last', 'from', 'to'] as const;
 
@@ -11,7 +12,8 @@ export type Filters = Partial<Record<(typeof NAMES)[number], string>>;
 /** Filters live in the address, so that a view can be shared. */
 export function useFilters(): [Filters, (changes: Filters) => void] {
   const [location, navigate] = useLocation();
-  const search = useSearch();
+  // Wouter's useSearch would decode it once too often for a key with a % in it.
+  const search = useHashSearch();
   const filters = useMemo(() => {
     const given = new URLSearchParams(search);
     return Object.fromEntries(

@@ -1,10 +1,11 @@
 import { scaleLinear } from 'd3-scale';
 import { type ReactNode, useState } from 'react';
 import type { AlertDetail } from '../api/alerts';
+import type { JsonObject } from '../api/client';
 import { formatClock, formatSpan, parseSpan } from '../format/time';
 import { countOf } from '../format/values';
 import { namedSteps, outlineOf, stepColours } from '../pattern/outline';
-import { useVersions } from '../rules/use-rules';
+import { useVersions } from '../rules/use-versions';
 import { Button } from '../ui/button';
 import { Fields, InlineFields } from '../ui/data';
 import { Loading } from '../ui/feedback';
@@ -82,7 +83,7 @@ export function Timeline({ alert }: { alert: AlertDetail }): ReactNode {
                   {step}
                 </strong>
                 <span className="faint">+{formatSpan(timeMs - startMs)}</span>
-                <InlineFields of={event} />
+                <InlineFields of={gistOf(event, timeMs, alert)} />
               </summary>
               <Fields of={event} />
             </details>
@@ -96,4 +97,11 @@ export function Timeline({ alert }: { alert: AlertDetail }): ReactNode {
       )}
     </>
   );
+}
+
+/** An event without what is on show already: its key and its time. */
+function gistOf(event: JsonObject, timeMs: number, { key }: AlertDetail): JsonObject {
+  const isTime = (value: unknown): boolean => typeof value === 'string' && Date.parse(value) === timeMs;
+  const rest = Object.entries(event).filter(([name, value]) => !Object.hasOwn(key, name) && !isTime(value));
+  return rest.length > 0 ? Object.fromEntries(rest) : event;
 }

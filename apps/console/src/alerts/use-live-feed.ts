@@ -61,8 +61,10 @@ function paced(act: (news: FeedNews) => Promise<unknown>, signal: AbortSignal): 
     while (waiting.size > 0 && !signal.aborted) {
       const news = waiting.has('alerts') ? 'alerts' : 'connected';
       waiting.clear();
+      const startedMs = performance.now();
       await act(news);
-      await sleep(REST_MS);
+      // A service that is slow to answer is asked less often.
+      await sleep(REST_MS + 2 * (performance.now() - startedMs));
     }
     busy = false;
   }

@@ -52,7 +52,7 @@ export interface RuleActivity {
 
 export const alertsApi = {
   page: (query: Query) => call<Page<Alert>>('GET', '/alerts', { query }),
-  get: (id: string) => call<AlertDetail>('GET', path`/alerts/${id}`),
+  get: (id: string) => call<AlertDetail>('GET', path`/alerts/${id}`, { query: { include: 'stepTimes' } }),
   setStatus: (id: string, status: AlertStatus) =>
     call<Alert>('PATCH', path`/alerts/${id}`, { body: { status } }),
   deliveries: (id: string) => call<Page<Delivery>>('GET', path`/alerts/${id}/deliveries`),

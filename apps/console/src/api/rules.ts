@@ -86,7 +86,7 @@ export function ruleOf(saved: RuleVersion): Rule {
 }
 
 export const rulesApi = {
-  list: () => listAll<SavedRule>('/rules'),
+  page: (query: Query) => call<Page<SavedRule>>('GET', '/rules', { query }),
   listWithStats: () => listAll<SavedRule & { stats: RuleStats }>('/rules', { include: 'stats' }),
   get: (id: string) => call<SavedRule>('GET', path`/rules/${id}`),
   create: (rule: unknown) => call<SavedRule>('POST', '/rules', { body: rule }),

@@ -34,6 +34,7 @@ const basics: Extension = [
   closeBrackets(),
   yaml(),
   editorTheme,
+  EditorView.lineWrapping,
   // Mod-Enter is the page's, for running a test.
   keymap.of([...closeBracketsKeymap, ...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter')]),
   keymap.of([...historyKeymap, indentWithTab]),

@@ -40,9 +40,12 @@ export function requireValue({ text, value, errors: [error] }: YamlSource): unkn
 }
 
 /** Where a problem's path and column point. A path that leads nowhere gives the last field found on the way. */
-export function locate(source: YamlSource, { path, column }: Pick<Problem, 'path' | 'column'>): Span {
+export function locate(
+  source: YamlSource,
+  { path, column, message }: Partial<Problem> & { path: string },
+): Span {
   const { key, node, found } = descend(source.document, path);
-  if (found && isScalar(node) && node.source) {
+  if (found && isScalar(node) && node.source && !message?.startsWith('there is no field')) {
     return column === undefined ? spanOf(node) : wordAt(source.text, offsetIn(source.text, node, column));
   }
   if (key) return spanOf(key);

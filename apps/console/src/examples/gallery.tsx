@@ -32,7 +32,7 @@ function ExampleCard({ example }: { example: Example }): ReactNode {
     mutationFn: async () => {
       const stream = await runExample(example);
       const [alert] = (await alertsApi.page({ stream, limit: 1 })).items;
-      toast(`Sent ${countOf(example.events.length, 'event')} to the stream ${stream}.`);
+      toast(`Saved the example and sent its ${countOf(example.events.length, 'event')}.`);
       navigate(alert ? path`/alerts/${alert.id}` : '/alerts');
       await Promise.all([refresh('rules'), refresh('streams')]);
     },

@@ -2,19 +2,20 @@ import { type ReactNode, useMemo, useState } from 'react';
 import type { RaisedAlert } from '../api/alerts';
 import type { JsonObject } from '../api/client';
 import type { TraceEntry } from '../api/trace';
-import { formatCount, formatKey } from '../format/values';
+import { formatCount } from '../format/values';
 import type { StepColour } from '../pattern/outline';
 import { Select } from '../ui/field';
 import { Card } from '../ui/page';
 import { useWidth } from '../ui/use-width';
 import './explain.css';
 import { fit } from './geometry';
+import { groupBy } from './group-by';
 import { LaneChart } from './lane-chart';
-import { buildLanes, decisiveMoment, firstMoment, isMatch, type Lane } from './lanes';
+import { buildLanes, decisiveMoment, firstMoment, isMatch, type Lane, mostTelling } from './lanes';
 import { MomentDetail } from './moment-detail';
 import { Overview } from './overview';
 import { sliceTrace } from './slices';
-import { type Turn, turnOf } from './wording';
+import { turnOf } from './wording';
 
 interface ExplanationProps {
   trace: TraceEntry[];
@@ -25,10 +26,7 @@ interface ExplanationProps {
 
 /** Why a rule did or did not fire, drawn as a lane for each partial match. */
 export function Explanation({ trace, alerts, ...rest }: ExplanationProps): ReactNode {
-  const slices = useMemo(
-    () => sliceTrace(trace, new Set(alerts.map(({ key }) => formatKey(key)))),
-    [trace, alerts],
-  );
+  const slices = useMemo(() => sliceTrace(trace, alerts), [trace, alerts]);
   const [chosen, setChosen] = useState('0');
   const options = slices.map(({ title }, at) => [String(at), title] as const);
   return (
@@ -47,8 +45,9 @@ type SliceViewProps = Pick<ExplanationProps, 'events' | 'colourOf'> & { entries:
 
 function SliceView({ entries, events, colourOf }: SliceViewProps): ReactNode {
   const lanes = useMemo(() => buildLanes(entries), [entries]);
-  const showsKeys = useMemo(() => new Set(lanes.map(({ key }) => formatKey(key ?? {}))).size > 1, [lanes]);
-  const [place, setPlace] = useState(() => placeOf(mostTelling(lanes)));
+  const showsKeys = lanes[0]?.key !== lanes.at(-1)?.key;
+  const opening = useMemo(() => placeOf(mostTelling(lanes)), [lanes]);
+  const [place, setPlace] = useState(opening);
   const [ref, width] = useWidth();
   const { selected } = place;
   const geometry = fit(width, entries.length, place.first, selected);
@@ -61,7 +60,7 @@ function SliceView({ entries, events, colourOf }: SliceViewProps): ReactNode {
   }
 
   return (
-    <div ref={ref}>
+    <div ref={ref} data-explored={place !== opening}>
       <Tally lanes={lanes} after={selected} onPick={(lane) => setPlace(placeOf(lane))} />
       {columns < entries.length && (
         <Overview lanes={lanes} moments={entries.length} geometry={geometry} onMove={move} />
@@ -88,40 +87,33 @@ interface TallyProps {
 /** How many lanes came to each outcome. Pressing one goes to the next such lane. */
 function Tally({ lanes, after, onPick }: TallyProps): ReactNode {
   const outcomes = useMemo(() => {
-    const byTitle = new Map<string, Turn & { lanes: Lane[] }>();
-    for (const lane of lanes) {
-      const turn = turnOf(lane.outcome);
-      if (!byTitle.has(turn.title)) byTitle.set(turn.title, { ...turn, lanes: [] });
-      byTitle.get(turn.title)!.lanes.push(lane);
-    }
-    return [...byTitle.values()];
+    const matchesFirst = lanes.toSorted((a, b) => Number(isMatch(b.outcome)) - Number(isMatch(a.outcome)));
+    return [...groupBy(matchesFirst, ({ outcome }) => turnOf(outcome?.turn).title).values()];
   }, [lanes]);
 
   return (
     <div className="tally row">
-      {outcomes.map(({ title, tone, icon: Icon, lanes: alike }) => (
-        <button
-          key={title}
-          type="button"
-          className="badge"
-          data-tone={tone}
-          title="Go to the next one"
-          onClick={() => onPick(alike.find((lane) => decisiveMoment(lane) > after) ?? alike[0]!)}
-        >
-          <Icon /> {formatCount(alike.length)} {title.toLowerCase()}
-        </button>
-      ))}
+      {outcomes.map((alike) => {
+        const { title, tone, icon: Icon } = turnOf(alike[0]!.outcome?.turn);
+        const next = (): Lane => alike.find((lane) => decisiveMoment(lane) > after) ?? alike[0]!;
+        return (
+          <button
+            key={title}
+            type="button"
+            className="badge"
+            data-tone={tone}
+            title="Go to the next one"
+            onClick={() => onPick(next())}
+          >
+            <Icon /> {formatCount(alike.length)} {title.toLowerCase()}
+          </button>
+        );
+      })}
       <span className="tally-legend pushed wide-only">
         <i className="dot" /> taken by a step <i className="dot" data-hollow /> passed over
       </span>
     </div>
   );
-}
-
-/** The first match, or else the partial match that came nearest to one. */
-function mostTelling(lanes: Lane[]): Lane | undefined {
-  const longest = lanes.reduce((best, lane) => (lane.length > best!.length ? lane : best), lanes[0]);
-  return lanes.find(({ outcome }) => isMatch(outcome)) ?? longest;
 }
 
 function placeOf(lane: Lane | undefined): { first: number; selected: number } {

@@ -3,13 +3,13 @@ import { type KeyboardEvent, type ReactNode, useState } from 'react';
 import type { JsonObject } from '../api/client';
 import type { TraceEntry } from '../api/trace';
 import { formatSpan } from '../format/time';
-import { countOf, formatKey } from '../format/values';
+import { countOf } from '../format/values';
 import type { StepColour } from '../pattern/outline';
 import { Button } from '../ui/button';
 import { type Geometry, LABEL_WIDTH } from './geometry';
 import { LaneTrack } from './lane-track';
 import { decisiveMoment, firstMoment, type Lane, lastMoment } from './lanes';
-import { turnOf } from './wording';
+import { gistOf, turnOf } from './wording';
 
 const LANES_AT_A_TIME = 40;
 const TRACK_Y = 28;
@@ -122,9 +122,8 @@ function MomentColumn({
   );
 }
 
-function LaneRow({ lane, geometry, showsKeys, selected, onSelect }: ChartProps & { lane: Lane }): ReactNode {
-  const { title, tone } = turnOf(lane.outcome);
-  const moment = decisiveMoment(lane);
+function LaneRow({ lane, geometry, showsKeys, onSelect }: ChartProps & { lane: Lane }): ReactNode {
+  const { title, tone } = turnOf(lane.outcome?.turn);
   return (
     <li className="lane" style={{ height: geometry.rowHeight }}>
       <span className="lane-number">#{lane.partial}</span>
@@ -132,15 +131,13 @@ function LaneRow({ lane, geometry, showsKeys, selected, onSelect }: ChartProps &
         type="button"
         className="lane-outcome"
         data-tone={tone}
-        aria-current={moment === selected}
-        title={lane.outcome?.message}
-        onClick={() => onSelect(moment)}
+        title={lane.outcome?.turn?.message}
+        onClick={() => onSelect(decisiveMoment(lane))}
       >
         <span className="clipped">
-          <strong className="toned">{title}</strong>{' '}
-          {showsKeys && lane.key && <code className="faint">{formatKey(lane.key)}</code>}
+          <strong className="toned">{title}</strong> {showsKeys && <code className="faint">{lane.key}</code>}
         </span>
-        <span className="clipped lane-reason">{lane.outcome?.message}</span>
+        <span className="clipped lane-reason">{gistOf(lane)}</span>
       </button>
     </li>
   );

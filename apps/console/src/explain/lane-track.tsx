@@ -34,18 +34,22 @@ export function LaneTrack({ lane, y, parentY, geometry, colourOf }: TrackProps):
       {parentY !== undefined && startX > 0 && (
         <path
           className="lane-fork"
-          stroke={colourOf(marks[0]!.onward.step)}
+          stroke={colourOf(marks[0]!.step)}
           d={`M${startX - FORK_WIDTH} ${parentY - y} q10 0 10 10 V-10 q0 10 10 10 H${startX}`}
         />
       )}
-      {marks.slice(0, -1).map(({ moment, onward }, at) => {
+      {marks.slice(0, -1).map(({ moment, step, held }, at) => {
         const [x1, x2] = [clampedX(moment), clampedX(marks[at + 1]!.moment)];
-        const look = { stroke: colourOf(onward.step), 'data-held': onward.held };
+        const look = { stroke: colourOf(step), 'data-held': held };
         return x1 < x2 && <line key={moment} className="lane-line" x1={x1} x2={x2} {...look} />;
       })}
-      {shown.map((mark) => (
-        <g key={mark.moment} transform={`translate(${x(mark.moment)})`} color={colourOf(mark.onward.step)}>
-          <MarkGlyphs mark={mark} named={mark === shown[0]} room={columnWidth} />
+      {shown.map((mark, at) => (
+        <g key={mark.moment} transform={`translate(${x(mark.moment)})`} color={colourOf(mark.step)}>
+          <MarkGlyphs
+            mark={mark}
+            named={mark.step !== shown.slice(0, at).findLast(({ took }) => took)?.step}
+            room={columnWidth}
+          />
         </g>
       ))}
     </g>
@@ -53,17 +57,18 @@ export function LaneTrack({ lane, y, parentY, geometry, colourOf }: TrackProps):
 }
 
 function MarkGlyphs({ mark, named, room }: { mark: Mark; named: boolean; room: number }): ReactNode {
-  const { took, turn } = mark;
+  const { took, turn, step } = mark;
   if (!took) return turn ? <TurnGlyph effect={turn} x={0} /> : <circle className="lane-passed" r={3.5} />;
 
+  const count = mark.counts.get(step)!;
   const fitting = Math.floor(room / LABEL_CHARACTER_WIDTH);
   return (
     <>
       <circle className="lane-taken" r={DOT_RADIUS} />
-      <text className="lane-count">{took.count < 100 ? took.count : '…'}</text>
-      {(named || took.count === 1) && (
+      <text className="lane-count">{count < 100 ? count : '…'}</text>
+      {named && (
         <text className="lane-step" y={-DOT_RADIUS - 5}>
-          {took.step.length > fitting ? `${took.step.slice(0, fitting - 1)}…` : took.step}
+          {step.length > fitting ? `${step.slice(0, fitting - 1)}…` : step}
         </text>
       )}
       {turn && <TurnGlyph effect={turn} x={TURN_OFFSET} />}

@@ -1,95 +1,97 @@
-import type { JsonObject } from '../api/client';
 import type { TraceEffect, TraceEntry } from '../api/trace';
+import { formatKey } from '../format/values';
+import { groupBy } from './group-by';
 
 /** The life of one partial match. Moments are indexes into the entries that it was built from. */
 export interface Lane {
   partial: number;
-  key: JsonObject | null;
+  key: string;
   /** The partial match whose earlier events it shares. */
   branchOf?: number;
   marks: Mark[];
-  /** How many events it holds, its parent's among them. */
-  length: number;
-  /** The effect that says what came of it; undefined if it was still open when the trace ended. */
-  outcome?: TraceEffect;
+  /** The mark whose turn says what came of it; undefined if it was still open when the trace ended. */
+  outcome?: Mark;
 }
 
-/** What one moment did to one partial match. */
+/** What one moment did to one partial match, and how that left it. */
 export interface Mark {
   moment: number;
-  /** The step that took the event, and how many it then had in a row. */
-  took?: { step: string; count: number };
+  took: boolean;
   /** A match, a hold or an end. */
   turn?: TraceEffect;
-  /** From here to the next mark: the step that last took an event, and whether the match is held back. */
-  onward: { step: string; count: number; held: boolean };
+  /** The step that last took an event. */
+  step: string;
+  /** How many events each step has taken, a parent's among them. */
+  counts: ReadonlyMap<string, number>;
+  held: boolean;
 }
 
 export function buildLanes(entries: readonly TraceEntry[]): Lane[] {
   const lanes = new Map<number, Lane>();
   for (const [moment, { key, effects }] of entries.entries()) {
     for (const effect of effects) {
-      if (effect.partial === null) continue;
-      const lane = lanes.get(effect.partial) ?? { partial: effect.partial, key, marks: [], length: 0 };
-      lanes.set(effect.partial, lane);
-      record(lane, moment, effect, effect.branchOf === undefined ? undefined : lanes.get(effect.branchOf));
+      const { partial, branchOf } = effect;
+      if (partial === null) continue;
+      const lane = lanes.get(partial) ?? { partial, key: formatKey(key ?? {}), branchOf, marks: [] };
+      lanes.set(partial, lane);
+      if (lane.marks.at(-1)?.moment !== moment) {
+        const before =
+          lane.marks.at(-1) ?? lanes.get(branchOf ?? 0)?.marks.findLast((mark) => mark.moment < moment);
+        lane.marks.push({
+          step: '',
+          counts: new Map(),
+          held: false,
+          ...before,
+          moment,
+          took: false,
+          turn: undefined,
+        });
+      }
+      record(lane, lane.marks.at(-1)!, effect);
     }
   }
-  return inFamilyOrder([...lanes.values()]);
+  return inReadingOrder([...lanes.values()]);
 }
 
 export const firstMoment = (lane: Lane): number => lane.marks[0]!.moment;
 export const lastMoment = (lane: Lane): number => lane.marks.at(-1)!.moment;
+export const decisiveMoment = (lane: Lane): number => lane.outcome?.moment ?? lastMoment(lane);
 
-/** The moment of a lane's outcome. */
-export function decisiveMoment(lane: Lane): number {
-  return lane.marks.find(({ turn }) => turn && turn === lane.outcome)?.moment ?? lastMoment(lane);
+export function isMatch(mark: Mark | undefined): boolean {
+  return mark?.turn?.action === 'matched' || mark?.turn?.action === 'released';
 }
 
-export function isMatch(effect: TraceEffect | undefined): boolean {
-  return effect?.action === 'matched' || effect?.action === 'released';
+/** The first match, or else the partial match that came nearest to one. */
+export function mostTelling(lanes: Lane[]): Lane | undefined {
+  const length = ({ marks }: Lane): number =>
+    [...marks.at(-1)!.counts.values()].reduce((sum, count) => sum + count, 0);
+  const longest = lanes.reduce((best, lane) => (length(lane) > length(best!) ? lane : best), lanes[0]);
+  return lanes.find(({ outcome }) => isMatch(outcome)) ?? longest;
 }
 
-function record(lane: Lane, moment: number, effect: TraceEffect, parent: Lane | undefined): void {
-  if (lane.marks.at(-1)?.moment !== moment) {
-    const inherited = parent?.marks.filter((mark) => mark.moment < moment) ?? [];
-    if (parent) {
-      lane.branchOf = parent.partial;
-      lane.length = parent.length - (parent.marks.slice(inherited.length).some(({ took }) => took) ? 1 : 0);
-    }
-    const before = lane.marks.at(-1) ?? inherited.at(-1);
-    lane.marks.push({ moment, onward: { step: '', count: 0, held: false, ...before?.onward } });
-  }
-
-  const mark = lane.marks.at(-1)!;
-  const { action, step = '' } = effect;
+function record(lane: Lane, mark: Mark, effect: TraceEffect): void {
+  const { action, step = '', skippedBy = lane.partial } = effect;
   if (action === 'started' || action === 'taken') {
-    mark.took = { step, count: step === mark.onward.step ? mark.onward.count + 1 : 1 };
-    mark.onward = { ...mark.took, held: false };
-    lane.length++;
+    const counts = new Map(mark.counts).set(step, (mark.counts.get(step) ?? 0) + 1);
+    Object.assign(mark, { took: true, step, counts });
   } else if (action !== 'passedOver') {
-    mark.onward.held = action === 'held';
-    const discardsMatch = isMatch(mark.turn) && (effect.skippedBy ?? lane.partial) !== lane.partial;
-    // Otherwise a loop that has matched stays a match, even if it goes on and comes to nothing more.
-    const overturns = discardsMatch || action === 'held' || action === 'throttled';
-    if (overturns || !isMatch(mark.turn)) mark.turn = effect;
-    if (overturns || !isMatch(lane.outcome)) lane.outcome = effect;
+    if (action === 'held' || action === 'released') mark.held = action === 'held';
+    // Only these undo a match. A loop that has matched stays one, even if it then comes to nothing more.
+    const undoesMatch = skippedBy !== lane.partial || action === 'held' || action === 'throttled';
+    if (undoesMatch || !isMatch(mark)) mark.turn = effect;
+    if (!isMatch(lane.outcome)) lane.outcome = mark;
   }
 }
 
-/** Each branch comes under its parent, the latest nearest, so that no fork crosses a lane that has begun. */
-function inFamilyOrder(lanes: Lane[]): Lane[] {
-  const branches = new Map<number | undefined, Lane[]>();
-  for (const lane of lanes) {
-    const siblings = branches.get(lane.branchOf) ?? [];
-    siblings.push(lane);
-    branches.set(lane.branchOf, siblings);
-  }
+/** A key's lanes stay together. Each branch comes under its parent, the latest nearest, so that forks cross little. */
+function inReadingOrder(lanes: Lane[]): Lane[] {
+  const branches = groupBy(lanes, ({ branchOf }) => branchOf);
+  const roots = [...groupBy(branches.get(undefined) ?? [], ({ key }) => key).values()].flat();
   const ordered: Lane[] = [];
-  const pending = (branches.get(undefined) ?? []).toReversed();
+  const pending = roots.reverse();
   for (let lane = pending.pop(); lane; lane = pending.pop()) {
     ordered.push(lane);
-    for (const branch of branches.get(lane.partial) ?? []) pending.push(branch);
+    pending.push(...(branches.get(lane.partial) ?? []));
   }
   return ordered;
 }

@@ -5,7 +5,8 @@ import { countOf } from '../format/values';
 import type { StepColour } from '../pattern/outline';
 import { Badge } from '../ui/badge';
 import { Fields, Time } from '../ui/data';
-import { turnOf } from './wording';
+import { groupBy } from './group-by';
+import { explanationOf, turnOf } from './wording';
 
 const MAX_GROUPS = 30;
 const MAX_NUMBERS = 4;
@@ -36,9 +37,21 @@ export function MomentDetail({ entry, event, colourOf }: DetailProps): ReactNode
         </header>
         <ul className="effects">
           {entry.leftOut && <Effect label={<Badge>Left out</Badge>} {...entry.leftOut} />}
-          {groups.slice(0, MAX_GROUPS).map(({ effect, partials }, at) => (
-            <Effect key={at} partials={partials} label={labelOf(effect, colourOf)} {...effect} />
-          ))}
+          {groups.slice(0, MAX_GROUPS).map((alike, at) => {
+            const effect = alike[0]!;
+            const firstToFailSo = groups.findIndex(
+              ([other]) => other!.failed?.expression === effect.failed?.expression,
+            );
+            return (
+              <Effect
+                key={at}
+                partials={alike.flatMap(({ partial }) => partial ?? [])}
+                label={labelOf(effect, colourOf)}
+                message={explanationOf(effect)}
+                failed={at === firstToFailSo ? effect.failed : undefined}
+              />
+            );
+          })}
         </ul>
         {groups.length > MAX_GROUPS && <p className="faint">And {groups.length - MAX_GROUPS} more.</p>}
       </div>
@@ -97,14 +110,9 @@ function labelOf(effect: TraceEffect, colourOf: StepColour): ReactNode {
   }
 }
 
-/** Lanes to which the same thing happened share a line. */
-function groupAlike(effects: TraceEffect[]): { effect: TraceEffect; partials: number[] }[] {
-  const groups = new Map<string, { effect: TraceEffect; partials: number[] }>();
-  for (const effect of effects) {
-    const likeness = `${effect.action} ${effect.message}`;
-    const group = groups.get(likeness) ?? { effect, partials: [] };
-    if (effect.partial !== null) group.partials.push(effect.partial);
-    groups.set(likeness, group);
-  }
-  return [...groups.values()];
+/** Lanes to which the same thing happened share a line. What changed nothing comes last. */
+function groupAlike(effects: TraceEffect[]): TraceEffect[][] {
+  const groups = [...groupBy(effects, ({ message }) => message).values()];
+  const rank = ([effect]: TraceEffect[]): number => ['passedOver', 'notStarted'].indexOf(effect!.action);
+  return groups.sort((a, b) => rank(a) - rank(b));
 }

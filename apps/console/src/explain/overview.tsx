@@ -21,7 +21,7 @@ export function Overview({ lanes, moments, geometry: { first, end }, onMove }: O
     const tones = new Map<number, string>();
     for (const lane of lanes) {
       const slot = Math.floor(((decisiveMoment(lane) + 0.5) / moments) * SLOTS);
-      if (tones.get(slot) !== 'good') tones.set(slot, turnOf(lane.outcome).tone);
+      if (tones.get(slot) !== 'good') tones.set(slot, turnOf(lane.outcome?.turn).tone);
     }
     return [...tones];
   }, [lanes, moments]);

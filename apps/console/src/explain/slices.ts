@@ -1,6 +1,8 @@
+import type { RaisedAlert } from '../api/alerts';
+import type { JsonObject } from '../api/client';
 import type { TraceEntry } from '../api/trace';
-import { countOf, formatKey, formatValue } from '../format/values';
-import { isMatch } from './lanes';
+import { countOf, formatKey } from '../format/values';
+import { groupBy } from './group-by';
 
 /** A part of a trace that can be looked at alone. */
 export interface Slice {
@@ -12,32 +14,20 @@ export interface Slice {
 const SHORT_TRACE = 24;
 const MAX_KEYS = 1000;
 
-/** The whole trace, each key's part of it, and the events that were left out. The first is the one to open on. */
-export function sliceTrace(trace: TraceEntry[], alertedKeys: ReadonlySet<string>): Slice[] {
-  const byKey = new Map<string, TraceEntry[]>();
-  for (const entry of trace) {
-    if (!entry.key) continue;
-    // As text, because 7 and "7" are one key.
-    const identity = JSON.stringify(Object.values(entry.key).map(formatValue));
-    const entries = byKey.get(identity) ?? [];
-    entries.push(entry);
-    byKey.set(identity, entries);
-  }
-
-  const keys = [...byKey.values()]
-    .map((entries) => {
-      const name = formatKey(entries[0]!.key!);
-      const matches = new Set(
-        entries.flatMap(({ effects }) => effects.filter(isMatch).map(({ partial }) => partial)),
-      );
-      const title = [
-        name || 'Events that the rule saw',
-        matches.size > 0 && countOf(matches.size, 'match', 'matches'),
-      ];
-      return { title: title.filter(Boolean).join(' · '), entries, alerted: alertedKeys.has(name) };
-    })
-    .sort((a, b) => Number(b.alerted) - Number(a.alerted) || b.entries.length - a.entries.length)
-    .slice(0, MAX_KEYS);
+/** The whole trace, each key's part of it, and the events left out. The first is the one to open on. */
+export function sliceTrace(trace: TraceEntry[], alerts: readonly RaisedAlert[]): Slice[] {
+  const keyOf = ({ key }: { key: JsonObject | null }): string | null => key && formatKey(key);
+  const alertsByKey = groupBy(alerts, keyOf);
+  const keys = [...groupBy(trace, keyOf)]
+    .flatMap(([key, entries]) =>
+      key === null ? [] : { key, entries, raised: alertsByKey.get(key)?.length ?? 0 },
+    )
+    .sort((a, b) => b.raised - a.raised || b.entries.length - a.entries.length)
+    .slice(0, MAX_KEYS)
+    .map(({ key, entries, raised }) => ({
+      title: `${key || 'Events seen'} · ${countOf(raised, 'alert')}`,
+      entries,
+    }));
 
   const whole = { title: 'All events', entries: trace };
   const leftOut = { title: 'Events left out', entries: trace.filter((entry) => entry.leftOut) };

@@ -10,6 +10,7 @@ import {
 } from 'lucide-react';
 import type { TraceEffect } from '../api/trace';
 import type { Tone } from '../ui/badge';
+import type { Lane } from './lanes';
 
 export interface Turn {
   title: string;
@@ -45,4 +46,21 @@ export function turnOf(effect: TraceEffect | undefined): Turn {
     default:
       return { title: 'Still waiting', tone: 'plain', icon: CircleDashed };
   }
+}
+
+/** The service's sentence without its opening words, which the title beside it has said already. */
+export function explanationOf({ message }: Pick<TraceEffect, 'message'>): string {
+  const rest = message.replace(/^(Ended|Timed out|Passed over|Started nothing): /, '');
+  return rest === message ? rest : rest.replace(/^it /, 'It ');
+}
+
+/** The few words that fit beside a lane. */
+export function gistOf({ outcome, marks }: Lane): string {
+  const { turn, counts } = outcome ?? marks.at(-1)!;
+  const taken = [...counts].map(([step, count]) => (count > 1 ? `${step} × ${count}` : step)).join(', ');
+  if (!turn || turn.action === 'matched' || turn.action === 'released') return taken;
+  if (turn.reason === 'deadline') return `got as far as ${taken}`;
+  if (turn.skippedBy !== undefined) return `by the match of #${turn.skippedBy}`;
+  if (!turn.failed) return explanationOf(turn).replace(/\.$/, '');
+  return turn.step ? `${turn.step} needs ${turn.failed.expression}` : turn.failed.expression;
 }

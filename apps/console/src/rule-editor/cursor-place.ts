@@ -11,12 +11,12 @@ export interface CursorPlace {
 
 /**
  * Half-typed YAML has no reliable structure, so the word from `from` to `to` is replaced by a mark that
- * makes it whole, first as a field and then as a value, and the mark is looked for.
+ * makes it whole, and the mark is looked for. At the start of a line it is tried as a field first.
  */
 export function placeOf(text: string, from: number, to: number): CursorPlace | undefined {
   const [before, after] = [text.slice(0, from), text.slice(to)];
   const line = before.slice(before.lastIndexOf('\n') + 1);
-  if (/(^\s*(-\s+)*|[{,]\s*)$/.test(line)) {
+  if (/^\s*(-\s+)*$/.test(line)) {
     const asField = find(before + MARK + (after.startsWith(':') ? '' : ': 0') + after);
     if (asField?.kind === 'field') return asField;
   }

@@ -121,11 +121,13 @@ export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProp
             )
           }
         >
-          <PatternDiagram
-            outline={outline}
-            activePath={activeStep?.path}
-            onPick={(path) => editor.current?.moveTo(locate(source, { path }).to)}
-          />
+          <div>
+            <PatternDiagram
+              outline={outline}
+              activePath={activeStep?.path}
+              onPick={(path) => editor.current?.moveTo(locate(source, { path }).to)}
+            />
+          </div>
         </Card>
       </div>
       <TryIt

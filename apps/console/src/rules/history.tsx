@@ -9,7 +9,7 @@ import { FormDialog } from '../ui/dialog';
 import { Loaded } from '../ui/feedback';
 import { Card } from '../ui/page';
 import { textOf } from './rule-text';
-import { useVersions } from './use-rules';
+import { useVersions } from './use-versions';
 
 interface HistoryProps {
   rule: SavedRule;

@@ -38,7 +38,7 @@ const COLUMNS: Column<Row>[] = [
     cell: ({ stats }) => formatCount(stats.eventsSeen),
   },
   { title: 'Open now', kind: 'number', wideOnly: true, cell: ({ stats }) => formatCount(stats.openPartials) },
-  { title: 'Matches', kind: 'number', cell: ({ stats }) => formatCount(stats.matches) },
+  { title: 'Matches', kind: 'number', wideOnly: true, cell: ({ stats }) => formatCount(stats.matches) },
   { title: 'Timeouts', kind: 'number', wideOnly: true, cell: ({ stats }) => formatCount(stats.timeouts) },
   { title: 'Changed', kind: 'number', wideOnly: true, cell: ({ rule }) => <Ago of={rule.updatedAt} /> },
 ];
@@ -47,7 +47,8 @@ export function RulesPage(): ReactNode {
   const rules = useQuery({
     queryKey: ['rules', 'with stats'],
     queryFn: rulesApi.listWithStats,
-    refetchInterval: POLL_MS,
+    // Each thousand rules is another request.
+    refetchInterval: ({ state }) => POLL_MS * Math.ceil((state.data?.length || 1) / 1000),
   });
   const activity = useQuery({
     queryKey: ['alerts', 'activity'],
@@ -134,7 +135,8 @@ function RuleName({ rule }: { rule: SavedRule }): ReactNode {
       <SeverityIcon severity={rule.severity} />
       <span className="clipped">{rule.name ?? rule.id}</span>
       <small className="clipped faint">
-        {rule.name && `${rule.id} · `}v{rule.version} · {rule.stream}
+        {rule.name && `${rule.id} · `}v{rule.version}
+        {rule.stream !== 'default' && ` · reads ${rule.stream}`}
       </small>
     </Link>
   );

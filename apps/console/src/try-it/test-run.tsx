@@ -1,6 +1,7 @@
 import { keepPreviousData, skipToken, useMutation, useQuery } from '@tanstack/react-query';
 import { Play } from 'lucide-react';
-import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
+import { flushSync } from 'react-dom';
 import { describeProblem, type JsonObject } from '../api/client';
 import { rulesApi } from '../api/rules';
 import { eventsApi, type EventTime, type TimeSettings } from '../api/streams';
@@ -93,15 +94,22 @@ export function TestRun({
     gcTime: 0,
   });
 
-  const run = (): void => reading.mutate(file ?? new Blob([pasted.text]));
+  const top = useRef<HTMLDivElement>(null);
+  const [raised, setRaised] = useState(false);
+  const read = (): void => reading.mutate(file ?? new Blob([pasted.text]));
+  function run(): void {
+    flushSync(() => setRaised(true));
+    top.current!.scrollIntoView({ behavior: 'smooth' });
+    read();
+  }
   useShortcuts({ 'Mod+Enter': run });
-  const runIfGiven = useEffectEvent(() => (file ?? pasted.text.trim()) && run());
+  const runIfGiven = useEffectEvent(() => (file ?? pasted.text.trim()) && read());
   useEffect(() => void runIfGiven(), [file]);
 
   const error = reading.error ?? result.error;
   const shown = error ? undefined : result.data;
   return (
-    <>
+    <div ref={top} className="stack test-run" data-raised={raised}>
       <Card title="Try it" actions={modes}>
         <EventInput
           {...{ stream, file, time }}
@@ -138,7 +146,7 @@ export function TestRun({
           />
         </>
       )}
-    </>
+    </div>
   );
 }
 

@@ -1,0 +1,44 @@
+import { CompletionContext } from '@codemirror/autocomplete';
+import { EditorState } from '@codemirror/state';
+import { complete } from './complete';
+
+const VOCABULARY = {
+  steps: ['fails'],
+  keyBy: ['user'],
+  tables: ['limits'],
+  events: [{ type: 'login.failed', device: { os: 'linux' } }],
+};
+
+/** What is offered at the `|`. */
+function offered(text: string): string[] {
+  const state = EditorState.create({ doc: text.replace('|', '') });
+  const result = complete(new CompletionContext(state, text.indexOf('|'), false), VOCABULARY);
+  return result?.options.map(({ label }) => label) ?? [];
+}
+
+describe('completion', () => {
+  it.each([
+    ['id: a\nwi|\npattern: []', 'within', 'contiguity'],
+    ['pattern:\n  - name: a\n    co|\n  - name: b', 'contiguity', 'within'],
+    ['pattern:\n  - group:\n      - { name: a, ti| }', 'times', 'min'],
+    ['pattern:\n  - times: { m| }', 'min', 'times'],
+    ['pattern:\n  - contiguity: |', 'notFollowedBy', 'name'],
+    ['on: [match, t|]', 'timeout', 'throttle'],
+    ['skip: { toFirst: | }', 'fails', 'none'],
+    ['pattern:\n  - type: lo|', 'login.failed', 'event'],
+    ['keyBy: device.|', 'os', 'device'],
+    ['having: max(1, si|', 'size', 'severity'],
+    ['having: size(steps.|)', 'fails', 'event'],
+    ['filter: event.device.|', 'os', 'startsWith'],
+    ['filter: event.type.|', 'startsWith', 'device'],
+    ['output:\n  limit: tables.|', 'limits', 'fails'],
+    ["message: 'Hello {{ key.| }}'", 'user', 'type'],
+  ])('at %j offers %s and not %s', (text, wanted, unwanted) => {
+    expect(offered(text)).toContain(wanted);
+    expect(offered(text)).not.toContain(unwanted);
+  });
+
+  it.each(['# wi|', "message: 'Hello ev|'", 'filter: event.n > 1.|'])('offers nothing at %j', (text) => {
+    expect(offered(text)).toEqual([]);
+  });
+});
