@@ -65,6 +65,8 @@ export class Queues {
       queue = new Queue(name, { ...options, connection });
       queue.on('error', (error) => this.report(name, error));
       this.queues.set(name, queue);
+      // On Postgres, BullMQ remembers a first connection that failed, and never tries another.
+      queue.waitUntilReady().catch(() => this.queues.delete(name));
     }
     return queue as Queue<Data>;
   }
@@ -85,6 +87,11 @@ export class Queues {
     worker.on('error', (error) => this.report(name, error));
     this.workers.push(worker);
     return worker;
+  }
+
+  /** Rejects if a worker could not connect, in which case it never will. */
+  async workersReady(): Promise<void> {
+    await Promise.all(this.workers.map((worker) => worker.waitUntilReady()));
   }
 
   /** Logs an error, unless it was just logged: an outage makes each connection repeat its own. */
@@ -122,7 +129,6 @@ export class Queues {
       max: poolSize,
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     };
-    // BullMQ's types describe Redis unless the back end is named at every use.
-    return postgres as ConnectionOptions;
+    return postgres;
   }
 }

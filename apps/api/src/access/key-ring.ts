@@ -34,11 +34,11 @@ export class KeyRing {
     this.firstKeyHash = settings.apiKey && hash('sha256', settings.apiKey);
   }
 
-  async create(name: string, scope: KeyScope): Promise<ApiKeyEntity & { key: string }> {
+  async create(name: string, scope: KeyScope): Promise<{ stored: ApiKeyEntity; key: string }> {
     const key = KEY_PREFIX + randomBytes(32).toString('base64url');
     const stored = await this.store.create({ name, scope, sha256: hash('sha256', key) });
     await sleep(LEASE_MS + LEASE_MARGIN_MS);
-    return { ...stored, key };
+    return { stored, key };
   }
 
   async revoke(id: string): Promise<void> {

@@ -13,8 +13,8 @@ export class ApiKeysService {
   ) {}
 
   async create({ name, scope }: NewApiKeyDto): Promise<CreatedApiKeyDto> {
-    const created = await this.keys.create(name, scope);
-    return { ...present(created), key: created.key };
+    const { stored, key } = await this.keys.create(name, scope);
+    return { ...present(stored), key };
   }
 
   /** There are few enough to page in memory. */

@@ -3,7 +3,6 @@ import { checkRule, checkShape } from '@tocsin/rules';
 import { Queues } from '@tocsin/runtime';
 import { BACKTEST_QUEUE, BacktestStore, Database } from '@tocsin/store';
 import { InputError, under } from '@tocsin/values';
-import type { Queue } from 'bullmq';
 import { withoutFields } from '../http/read-only-fields';
 import { READ_ONLY_FIELDS } from '../rules/rule.dto';
 import { newBacktestSchema, type BacktestDto, type QueuedBacktestDto } from './backtest.dto';
@@ -11,14 +10,12 @@ import { newBacktestSchema, type BacktestDto, type QueuedBacktestDto } from './b
 @Injectable()
 export class BacktestsService {
   private readonly store: BacktestStore;
-  private readonly queue: Queue<{ id: string }>;
 
   constructor(
     database: Database,
     private readonly queues: Queues,
   ) {
     this.store = new BacktestStore(database);
-    this.queue = queues.queue(BACKTEST_QUEUE);
   }
 
   async create(body: unknown): Promise<QueuedBacktestDto> {
@@ -29,7 +26,8 @@ export class BacktestsService {
     );
     const id = await this.store.create({ rule, fromMs, toMs }, warnings);
     // Not waited for: if the queue is away, a worker finds the row and queues it later.
-    this.queue
+    this.queues
+      .queue(BACKTEST_QUEUE)
       .add('backtest', { id }, { jobId: id })
       .catch((error: unknown) => this.queues.report(BACKTEST_QUEUE, error));
     return { id };

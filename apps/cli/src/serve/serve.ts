@@ -43,13 +43,16 @@ async function startRoles(runtime: Runtime, role: ServeOptions['role'], teardown
   if (role !== 'api') {
     const worker = await startWorker(runtime);
     teardown.add('worker', () => worker.close());
+    await queues.workersReady();
   }
   const facts = { roles: role ? [role] : ['api', 'worker'], queue: queues.backend };
   const api = await (role === 'worker'
     ? listenIfAble(runtime)
     : startApi(runtime, { port: settings.port ?? DEFAULT_PORT, operationsOnly: false }));
-  if (!api)
-    return log.info(facts, 'Tocsin is working. With a PORT of its own it would serve health and metrics.');
+  if (!api) {
+    log.info(facts, 'Tocsin is working. With a PORT of its own it would serve health and metrics.');
+    return;
+  }
   teardown.add('API', () => api.close());
   const pages = role === 'worker' ? 'health and metrics only' : 'console at /, API reference at /docs';
   // Whoever starts us needs the address, however quiet they asked the log to be.

@@ -99,8 +99,7 @@ export class Intake implements OnApplicationBootstrap, BeforeApplicationShutdown
       await job.moveToFailed(outcome, token, false);
       return undefined;
     }
-    const fetched = (await job.moveToCompleted(outcome, token, this.isRunning)) as
-      [JobJson?, string?] | undefined;
+    const fetched = (await job.moveToCompleted(outcome, token, true)) as [JobJson?, string?] | undefined;
     const [next, nextId] = fetched ?? [];
     return next ? Job.fromJSON<unknown>(this.worker, next, nextId) : undefined;
   }

@@ -11,7 +11,7 @@ export class ApiKeyStore {
   constructor(private readonly database: Database) {}
 
   create(fields: Pick<ApiKeyEntity, 'name' | 'scope' | 'sha256'>): Promise<ApiKeyEntity> {
-    const key = { ...fields, id: randomUUID(), createdAt: new Date() };
+    const key = Object.assign(new ApiKeyEntity(), fields, { id: randomUUID(), createdAt: new Date() });
     return this.database.transaction(async (tx) => {
       await tx.execute('LOCK api_keys IN SHARE ROW EXCLUSIVE MODE');
       if ((await tx.orm((entities) => entities.count(ApiKeyEntity))) >= MAX_API_KEYS) {

@@ -20,7 +20,8 @@ export function nameOfFolder(folder: string): string {
  */
 export async function lockFolder(folder: string): Promise<Server | undefined> {
   const address = addressOf(nameOfFolder(folder));
-  for (const deadlineMs = Date.now() + PATIENCE_MS; Date.now() < deadlineMs; await sleep(100)) {
+  const deadlineMs = Date.now() + PATIENCE_MS;
+  while (Date.now() < deadlineMs) {
     const server = createServer((socket) => socket.destroy()).unref();
     try {
       await once(server.listen(address), 'listening');
@@ -28,6 +29,7 @@ export async function lockFolder(folder: string): Promise<Server | undefined> {
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
       if (address.endsWith('.sock')) await removeIfDead(address);
+      await sleep(100);
     }
   }
   return undefined;

@@ -66,8 +66,10 @@ export async function clearEarlierRun(cluster: Cluster): Promise<void> {
   const { pid } = readPidFile(cluster);
   const isOurs = (): boolean => pid > 0 && commandLineOf(pid).includes(cluster.name);
   if (isOurs()) cluster.interrupt(pid);
-  for (const deadlineMs = Date.now() + ORPHAN_PATIENCE_MS; isOurs(); await sleep(POLL_MS)) {
+  const deadlineMs = Date.now() + ORPHAN_PATIENCE_MS;
+  while (isOurs()) {
     if (Date.now() > deadlineMs) throw new Error(`process ${pid}, left by an earlier run, does not stop`);
+    await sleep(POLL_MS);
   }
   // Postgres would take any live process or zombie with that id for a running server.
   rmSync(pidFileOf(cluster), { force: true });
