@@ -117,6 +117,11 @@ describe('limits', () => {
     );
   });
 
+  it('refuses a row of nothing but delimiters, and a list of nothing but lists', async () => {
+    await expect(read(`a,b\n1,2\n${','.repeat(2_000_000)}`)).rejects.toMatchObject(tooLarge);
+    await expect(read('['.repeat(MAX_BODY_BYTES))).rejects.toThrow(/^line 1, column 2/);
+  });
+
   it('stops unpacking at 16 MiB', async () => {
     const member = gzipSync(Buffer.alloc(MAX_BODY_BYTES, ' '));
     await expect(read(Buffer.concat(Array(500).fill(member)))).rejects.toMatchObject(tooLarge);

@@ -28,6 +28,7 @@ export class RuleSet {
   readonly tables = new Map<string, JsonObject>();
   /** Each with its place. */
   readonly warnings: string[] = [];
+  private readonly filesById = new Map<string, string>();
 
   /** Reports the faults of all the files at once. Scenarios in a folder are passed over. */
   static async load(paths: string[], flags: TableFlags = {}): Promise<RuleSet> {
@@ -61,8 +62,9 @@ export class RuleSet {
       const { rule, warnings } = passage.check((value) =>
         checkRule(withoutSchemaHint(value), isNumbered ? `${stem}-${index + 1}` : stem),
       );
-      const twin = this.rules.find((earlier) => earlier.rule.id === rule.id);
-      if (twin) throw passage.error(`the id "${rule.id}" is already used in ${twin.passage.file}.`);
+      const twinFile = this.filesById.get(rule.id);
+      if (twinFile) throw passage.error(`the id "${rule.id}" is already used in ${twinFile}.`);
+      this.filesById.set(rule.id, passage.file);
       this.rules.push({ rule, passage, isNumbered });
       this.warnings.push(...warnings.map((warning) => passage.describe(warning)));
     }

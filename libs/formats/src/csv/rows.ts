@@ -43,6 +43,7 @@ export class RowSplitter {
   private readonly rows: { cells: string[]; line: number }[] = [];
   /** The line after the last row, less the empty lines up to there. */
   private nextFilledLine: number;
+  private unfinishedLength = 0;
 
   constructor(
     delimiter: string,
@@ -63,8 +64,12 @@ export class RowSplitter {
     this.nextFilledLine = firstLine;
   }
 
-  push(text: string): Promise<void> {
-    return this.settle((done) => this.parser.write(text, done));
+  async push(text: string): Promise<void> {
+    const { line } = this;
+    await this.settle((done) => this.parser.write(text, done));
+    // The parser's own limit counts only what is in the cells, so it would let a row of delimiters grow.
+    this.unfinishedLength = this.line === line ? this.unfinishedLength + text.length : 0;
+    if (this.unfinishedLength > 2 * MAX_EVENT_BYTES) throw eventTooLarge(`line ${line}`);
   }
 
   end(): Promise<void> {

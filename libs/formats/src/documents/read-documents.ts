@@ -13,11 +13,11 @@ export interface Document {
 /** The documents of a YAML, JSON or NDJSON file, without the empty ones. Long integers keep their digits, as text. */
 export async function readDocuments(bytes: Buffer, encoding?: string): Promise<Document[]> {
   const text = withoutCodeFence(await decodeWhole(bytes, encoding));
-  const { locateInJson, readYaml } = await import('./yaml-documents.js');
+  const { jsonLocator, readYaml } = await import('./yaml-documents.js');
   if (!/^\s*(\[\s*)?\{\s*"/.test(text)) return readYaml(text);
   // YAML would read it too, but a hundred times slower, and would explain a fault in YAML's terms.
   try {
-    return [{ value: parseJson(text), locate: (path, column) => locateInJson(text, path, column) }];
+    return [{ value: parseJson(text), locate: jsonLocator(text) }];
   } catch (error) {
     if (/^---/m.test(text)) return readYaml(text);
     if (!/^\s*\{.*\}\s*\n\s*\{/.test(text)) throw error;
@@ -25,12 +25,7 @@ export async function readDocuments(bytes: Buffer, encoding?: string): Promise<D
   return text.split('\n').flatMap((json, index) => {
     if (json.trim() === '') return [];
     const start = { line: index + 1, column: 1 };
-    return [
-      {
-        value: parseJsonAt(json, start),
-        locate: (path, column) => ({ ...locateInJson(json, path, column), line: start.line }),
-      },
-    ];
+    return [{ value: parseJsonAt(json, start), locate: jsonLocator(json, start) }];
   });
 }
 

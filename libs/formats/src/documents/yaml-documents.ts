@@ -25,8 +25,13 @@ export function readYaml(text: string): Document[] {
   });
 }
 
-export function locateInJson(text: string, path: string, column?: number): TextPosition {
-  return positionAt(text, findOffset(text, parseDocument(text, { uniqueKeys: false }), path, column), START);
+/** Only the YAML parser knows positions, and it is slow, so it runs when one is first asked for. */
+export function jsonLocator(text: string, start: TextPosition = START): Document['locate'] {
+  let parsed: ReturnType<typeof parseDocument> | undefined;
+  return (path, column) => {
+    parsed ??= parseDocument(text, { uniqueKeys: false });
+    return positionAt(text, findOffset(text, parsed, path, column), start);
+  };
 }
 
 function toJson(value: unknown, depth: number): JsonValue {

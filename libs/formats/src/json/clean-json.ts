@@ -5,6 +5,8 @@ import { fitsOneEvent, MAX_NESTING } from '../limits';
 import { inspectValue } from './inspect-value';
 
 const [OPEN_BRACE, OPEN_BRACKET, NEWLINE] = [0x7b, 0x5b, 0x0a];
+/** A list is parsed whole before any limit can be checked, so a long one is left to the reader that takes it in pieces. */
+const MAX_LIST_BYTES = 1024 * 1024;
 const LINE_END = Buffer.from('\n');
 
 /**
@@ -14,7 +16,7 @@ const LINE_END = Buffer.from('\n');
 export function readCleanJson(body: Buffer): EventBatch | undefined {
   try {
     if (body[0] === OPEN_BRACE && isUtf8(body)) return readLines(body);
-    if (body[0] === OPEN_BRACKET && isUtf8(body)) return readList(body);
+    if (body[0] === OPEN_BRACKET && body.length <= MAX_LIST_BYTES && isUtf8(body)) return readList(body);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
