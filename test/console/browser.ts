@@ -14,7 +14,10 @@ let browser: Promise<Browser> | undefined;
 const pages: Page[] = [];
 const faults: string[] = [];
 
-/** Opens the console in a fresh profile. A script error, a policy violation or a request to another host fails the test. */
+/**
+ * Opens the console in a fresh profile. A script error, a policy violation or a request to another
+ * host fails the test.
+ */
 export async function openConsole(
   service: Service,
   route = '/',

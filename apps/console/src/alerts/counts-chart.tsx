@@ -117,5 +117,8 @@ function spaced(ticks: Date[], xOf: (tick: Date) => number, width: number): Date
 function tickLabel(tick: Date): string {
   if (tick.getMilliseconds() > 0) return '';
   const clock = formatClock(tick.getTime());
-  return clock === '00:00:00' ? formatDay(tick.getTime()) : clock.replace(/:00$/, '');
+  if (clock !== '00:00:00') return clock.replace(/:00$/, '');
+  return tick.getMonth() === 0 && tick.getDate() === 1
+    ? String(tick.getFullYear())
+    : formatDay(tick.getTime());
 }

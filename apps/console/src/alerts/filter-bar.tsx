@@ -54,7 +54,8 @@ export function FilterBar(): ReactNode {
     );
   }
 
-  const zoomed: Options = filters.from ? [['zoomed', `From ${formatTime(Date.parse(filters.from))}`]] : [];
+  const fromMs = Date.parse(filters.from ?? '');
+  const zoomed: Options = fromMs ? [['zoomed', `From ${formatTime(fromMs)}`]] : [];
   return (
     <search className="row alert-filters">
       <Segments

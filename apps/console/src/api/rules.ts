@@ -70,6 +70,7 @@ export interface Backtest {
   /** How many alerts were raised. `alerts` may hold only the first of them. */
   total: number;
   alerts: RaisedAlert[];
+  warnings: Problem[];
   error: string | null;
 }
 

@@ -40,7 +40,10 @@ export const eventsApi = {
   page: (query: Query) => call<Page<StoredEvent>>('GET', '/events', { query: { ...query, details: true } }),
   send: (stream: string, events: JsonObject[]) =>
     send('POST', '/events', { query: { stream }, body: events }),
-  /** Has the service read a file as it would for `send`, and stores nothing. It tells the format by itself. */
+  /**
+   * Has the service read a file as it would for `send`, and stores nothing. It tells the format by
+   * itself.
+   */
   parse: (file: Blob) =>
     call<{ events: JsonObject[] }>('POST', '/events/parse', {
       body: file,

@@ -6,7 +6,7 @@ export interface Draft {
   version?: number;
 }
 
-interface DraftState extends Draft {
+export interface DraftState extends Draft {
   changed: boolean;
   edit: (text: string) => void;
   discard: () => void;

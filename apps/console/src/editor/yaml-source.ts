@@ -39,7 +39,10 @@ export function requireValue({ text, value, errors: [error] }: YamlSource): unkn
   return value;
 }
 
-/** Where a problem's path and column point. A path that leads nowhere gives the last field found on the way. */
+/**
+ * Where a problem's path and column point. A path that leads nowhere gives the last field found on the
+ * way.
+ */
 export function locate(
   source: YamlSource,
   { path, column, message }: Partial<Problem> & { path: string },

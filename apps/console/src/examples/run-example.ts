@@ -10,7 +10,10 @@ import { type Example, EXAMPLES } from './catalog';
 const ownName = (name: string): string => `example-${name}`;
 const ownTable = (name: string): string => `example_${name}`;
 
-/** Saves the example and plays its events as if they had just happened. Gives its stream, once the alerts are stored. */
+/**
+ * Saves the example and plays its events as if they had just happened. Gives its stream, once the
+ * alerts are stored.
+ */
 export async function runExample({ id, rules, events, tables = {} }: Example): Promise<string> {
   const stream = ownName(id);
   // A new stream has no clock to make these events late, and no throttle left over from the last run.

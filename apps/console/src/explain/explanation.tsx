@@ -1,9 +1,10 @@
+import { Bell } from 'lucide-react';
 import { type ReactNode, useMemo, useState } from 'react';
 import type { RaisedAlert } from '../api/alerts';
 import type { JsonObject } from '../api/client';
 import type { TraceEntry } from '../api/trace';
 import { formatCount } from '../format/values';
-import type { StepColour } from '../pattern/outline';
+import { type RuleOutline, stepColours } from '../pattern/outline';
 import { Select } from '../ui/field';
 import { Card } from '../ui/page';
 import { useWidth } from '../ui/use-width';
@@ -21,7 +22,7 @@ interface ExplanationProps {
   trace: TraceEntry[];
   events: readonly JsonObject[];
   alerts: readonly RaisedAlert[];
-  colourOf: StepColour;
+  outline: RuleOutline;
 }
 
 /** Why a rule did or did not fire, drawn as a lane for each partial match. */
@@ -41,12 +42,14 @@ export function Explanation({ trace, alerts, ...rest }: ExplanationProps): React
   );
 }
 
-type SliceViewProps = Pick<ExplanationProps, 'events' | 'colourOf'> & { entries: TraceEntry[] };
+type SliceViewProps = Pick<ExplanationProps, 'events' | 'outline'> & { entries: TraceEntry[] };
 
-function SliceView({ entries, events, colourOf }: SliceViewProps): ReactNode {
+function SliceView({ entries, events, outline }: SliceViewProps): ReactNode {
+  const { on } = outline;
+  const colourOf = stepColours(outline);
   const lanes = useMemo(() => buildLanes(entries), [entries]);
   const showsKeys = lanes[0]?.key !== lanes.at(-1)?.key;
-  const opening = useMemo(() => placeOf(mostTelling(lanes)), [lanes]);
+  const opening = useMemo(() => placeOf(mostTelling(lanes, on)), [lanes, on]);
   const [place, setPlace] = useState(opening);
   const [ref, width] = useWidth();
   const { selected } = place;
@@ -66,7 +69,7 @@ function SliceView({ entries, events, colourOf }: SliceViewProps): ReactNode {
         <Overview lanes={lanes} moments={entries.length} geometry={geometry} onMove={move} />
       )}
       <LaneChart
-        {...{ entries, events, lanes, geometry, colourOf, showsKeys, selected }}
+        {...{ entries, events, lanes, geometry, colourOf, on, showsKeys, selected }}
         onSelect={(moment) => setPlace({ first: geometry.first, selected: moment })}
       />
       <MomentDetail
@@ -110,7 +113,8 @@ function Tally({ lanes, after, onPick }: TallyProps): ReactNode {
         );
       })}
       <span className="tally-legend pushed wide-only">
-        <i className="dot" /> taken by a step <i className="dot" data-hollow /> passed over
+        <i className="dot" /> taken by a step <i className="dot" data-hollow /> passed over <Bell /> raises an
+        alert
       </span>
     </div>
   );

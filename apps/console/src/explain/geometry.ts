@@ -1,6 +1,6 @@
-export const ROW_HEIGHT = 46;
 export const LABEL_WIDTH = 48;
 
+const ROW_HEIGHT = 48;
 const OUTCOME_WIDTH = 300;
 const NARROW_WIDTH = 720;
 const MIN_COLUMN_WIDTH = 64;

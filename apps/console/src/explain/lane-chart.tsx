@@ -1,4 +1,4 @@
-import { Funnel, Hourglass } from 'lucide-react';
+import { Bell, Funnel, Hourglass } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
 import type { JsonObject } from '../api/client';
 import type { TraceEntry } from '../api/trace';
@@ -8,11 +8,11 @@ import type { StepColour } from '../pattern/outline';
 import { Button } from '../ui/button';
 import { type Geometry, LABEL_WIDTH } from './geometry';
 import { LaneTrack } from './lane-track';
-import { decisiveMoment, firstMoment, type Lane, lastMoment } from './lanes';
+import { decisiveMoment, firstMoment, type Lane, lastMoment, raisesAlert } from './lanes';
 import { gistOf, turnOf } from './wording';
 
 const LANES_AT_A_TIME = 40;
-const TRACK_Y = 28;
+const TRACK_Y = 30;
 
 interface ChartProps {
   entries: readonly TraceEntry[];
@@ -20,6 +20,8 @@ interface ChartProps {
   lanes: readonly Lane[];
   geometry: Geometry;
   colourOf: StepColour;
+  /** The outcomes that raise alerts. */
+  on: readonly string[];
   showsKeys: boolean;
   selected: number;
   onSelect: (moment: number) => void;
@@ -70,8 +72,13 @@ export function LaneChart(props: ChartProps): ReactNode {
           ))}
         </svg>
         <ol aria-label="Partial matches">
-          {lanes.map((lane) => (
-            <LaneRow key={lane.partial} lane={lane} {...props} />
+          {lanes.map((lane, row) => (
+            <LaneRow
+              key={lane.partial}
+              lane={lane}
+              opensKey={row > 0 && lane.key !== lanes[row - 1]!.key}
+              {...props}
+            />
           ))}
         </ol>
         {lanes.length === 0 && (
@@ -122,10 +129,17 @@ function MomentColumn({
   );
 }
 
-function LaneRow({ lane, geometry, showsKeys, onSelect }: ChartProps & { lane: Lane }): ReactNode {
+function LaneRow({
+  lane,
+  geometry,
+  on,
+  showsKeys,
+  opensKey,
+  onSelect,
+}: ChartProps & { lane: Lane; opensKey: boolean }): ReactNode {
   const { title, tone } = turnOf(lane.outcome?.turn);
   return (
-    <li className="lane" style={{ height: geometry.rowHeight }}>
+    <li className="lane" data-opens-key={opensKey} style={{ height: geometry.rowHeight }}>
       <span className="lane-number">#{lane.partial}</span>
       <button
         type="button"
@@ -135,7 +149,10 @@ function LaneRow({ lane, geometry, showsKeys, onSelect }: ChartProps & { lane: L
         onClick={() => onSelect(decisiveMoment(lane))}
       >
         <span className="clipped">
-          <strong className="toned">{title}</strong> {showsKeys && <code className="faint">{lane.key}</code>}
+          <strong className="toned">
+            {title} {raisesAlert(lane, on) && <Bell role="img" aria-label="raises an alert" />}
+          </strong>{' '}
+          {showsKeys && <code className="faint">{lane.key}</code>}
         </span>
         <span className="clipped lane-reason">{gistOf(lane)}</span>
       </button>

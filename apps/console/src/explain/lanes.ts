@@ -61,12 +61,19 @@ export function isMatch(mark: Mark | undefined): boolean {
   return mark?.turn?.action === 'matched' || mark?.turn?.action === 'released';
 }
 
-/** The first match, or else the partial match that came nearest to one. */
-export function mostTelling(lanes: Lane[]): Lane | undefined {
+/** Whether its outcome is one of those that the rule raises alerts `on`. */
+export function raisesAlert({ outcome }: Lane, on: readonly string[]): boolean {
+  return isMatch(outcome)
+    ? on.includes('match')
+    : outcome?.turn?.action === 'timedOut' && on.includes('timeout');
+}
+
+/** The first lane to raise an alert, or else the one that got furthest. */
+export function mostTelling(lanes: Lane[], on: readonly string[]): Lane | undefined {
   const length = ({ marks }: Lane): number =>
     [...marks.at(-1)!.counts.values()].reduce((sum, count) => sum + count, 0);
   const longest = lanes.reduce((best, lane) => (length(lane) > length(best!) ? lane : best), lanes[0]);
-  return lanes.find(({ outcome }) => isMatch(outcome)) ?? longest;
+  return lanes.find((lane) => raisesAlert(lane, on)) ?? longest;
 }
 
 function record(lane: Lane, mark: Mark, effect: TraceEffect): void {
@@ -83,7 +90,10 @@ function record(lane: Lane, mark: Mark, effect: TraceEffect): void {
   }
 }
 
-/** A key's lanes stay together. Each branch comes under its parent, the latest nearest, so that forks cross little. */
+/**
+ * A key's lanes stay together. Each branch comes under its parent, the latest nearest, so that forks
+ * cross little.
+ */
 function inReadingOrder(lanes: Lane[]): Lane[] {
   const branches = groupBy(lanes, ({ branchOf }) => branchOf);
   const roots = [...groupBy(branches.get(undefined) ?? [], ({ key }) => key).values()].flat();

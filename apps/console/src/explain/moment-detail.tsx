@@ -9,7 +9,7 @@ import { groupBy } from './group-by';
 import { explanationOf, turnOf } from './wording';
 
 const MAX_GROUPS = 30;
-const MAX_NUMBERS = 4;
+const MAX_NUMBERS = 8;
 
 interface DetailProps {
   entry: TraceEntry;

@@ -57,7 +57,7 @@ export function explanationOf({ message }: Pick<TraceEffect, 'message'>): string
 /** The few words that fit beside a lane. */
 export function gistOf({ outcome, marks }: Lane): string {
   const { turn, counts } = outcome ?? marks.at(-1)!;
-  const taken = [...counts].map(([step, count]) => (count > 1 ? `${step} × ${count}` : step)).join(', ');
+  const taken = [...counts].map(([step, count]) => `${step} × ${count}`).join(', ');
   if (!turn || turn.action === 'matched' || turn.action === 'released') return taken;
   if (turn.reason === 'deadline') return `got as far as ${taken}`;
   if (turn.skippedBy !== undefined) return `by the match of #${turn.skippedBy}`;

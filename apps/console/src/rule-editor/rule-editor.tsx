@@ -6,6 +6,7 @@ import { ApiError } from '../api/client';
 import type { ChangeOptions } from '../api/rules';
 import { CodeEditor, type EditorHandle } from '../editor/code-editor';
 import { ProblemList } from '../editor/problem-list';
+import { SaveButtons } from '../editor/save-buttons';
 import { type Draft, useDraft } from '../editor/use-draft';
 import { extentOf, locate, readYaml, requireValue } from '../editor/yaml-source';
 import type { Example } from '../examples/catalog';
@@ -16,7 +17,6 @@ import { Badge } from '../ui/badge';
 import { Button } from '../ui/button';
 import { ErrorNotice, Notice } from '../ui/feedback';
 import { Card } from '../ui/page';
-import { useShortcuts } from '../ui/use-shortcuts';
 import './rule-editor.css';
 import { useCompletion } from './use-completion';
 import { useRuleCheck } from './use-rule-check';
@@ -56,8 +56,6 @@ export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProp
     },
     onError: () => refresh('rules'),
   });
-  const save = (): unknown => (isNew || draft.changed) && !saving.isPending && saving.mutate(draft.version);
-  useShortcuts({ 'Mod+s': save });
 
   const actions = (
     <>
@@ -71,14 +69,12 @@ export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProp
           Drop open partial matches
         </label>
       )}
-      {draft.changed && (
-        <Button look="quiet" onClick={draft.discard}>
-          Discard
-        </Button>
-      )}
-      <Button look="primary" busy={saving.isPending} disabled={!isNew && !draft.changed} onClick={save}>
-        Save
-      </Button>
+      <SaveButtons
+        draft={draft}
+        isNew={isNew}
+        busy={saving.isPending}
+        onSave={() => saving.mutate(draft.version)}
+      />
     </>
   );
   const overtaken = saving.error instanceof ApiError && saving.error.status === 412;

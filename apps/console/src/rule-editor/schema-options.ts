@@ -6,8 +6,8 @@ export interface Schema {
   $ref?: string;
   type?: string | string[];
   description?: string;
-  enum?: unknown[];
-  const?: unknown;
+  enum?: string[];
+  const?: string;
   properties?: Record<string, Schema>;
   items?: Schema;
   anyOf?: Schema[];
@@ -23,9 +23,9 @@ export function schemaOptions(root: Schema, { kind, path }: CursorPlace): Comple
   );
   if (kind === 'value') {
     const values = forms.flatMap((form) =>
-      form.type === 'boolean' ? [true, false] : (form.enum ?? form.const ?? []),
+      form.type === 'boolean' ? ['true', 'false'] : (form.enum ?? form.const ?? []),
     );
-    return values.map((value) => ({ label: String(value) }));
+    return values.map((label) => ({ label }));
   }
   const fields = forms.flatMap(({ properties = {} }) => Object.entries(properties));
   return fields.map(([label, { description }]) => ({ label, info: description, apply: `${label}: ` }));

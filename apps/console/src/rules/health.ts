@@ -25,7 +25,7 @@ export function findingsOf({ enabled, warnings }: SavedRule, stats: RuleStats): 
       detail: `A condition set a number against text ${countOf(typeMismatches, 'time')}.`,
     },
     missingKey > 0 && {
-      tone: stats.steps.every(({ taken }) => taken === 0) ? 'bad' : 'risky',
+      tone: missingKey === eventsSeen ? 'bad' : 'risky',
       title: 'key missing',
       detail: `It left out ${countOf(missingKey, 'event')} that lacked a keyBy field.`,
     },
@@ -34,7 +34,7 @@ export function findingsOf({ enabled, warnings }: SavedRule, stats: RuleStats): 
       title: 'risky',
       detail: `${path}: ${message}`,
     })),
-    eventsSeen + missingKey === 0 && {
+    eventsSeen === 0 && {
       tone: 'plain',
       title: 'no events',
       detail: 'No event has passed its filter yet.',

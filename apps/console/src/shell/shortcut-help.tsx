@@ -7,7 +7,9 @@ import { useShortcuts } from '../ui/use-shortcuts';
 
 const SHORTCUTS: [action: string, keys: string[]][] = [
   ['Next or previous alert', ['j', 'k']],
-  ['Acknowledge, resolve or silence it', ['a', 'r', 's']],
+  ['Acknowledge it', ['a']],
+  ['Resolve it', ['r']],
+  ['Silence it', ['s']],
   ['Close it', ['Esc']],
   ['Filter the list', ['/']],
   ['Save', ['Ctrl S']],

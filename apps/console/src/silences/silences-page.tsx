@@ -5,9 +5,9 @@ import { POLL_MS, refresh } from '../api/cache';
 import { type Silence, silencesApi } from '../api/silences';
 import { Badge } from '../ui/badge';
 import { Button, IconButton } from '../ui/button';
-import { Ago, type Column, Table } from '../ui/data';
-import { Empty, Loaded } from '../ui/feedback';
-import { Card, Page } from '../ui/page';
+import { Ago, type Column, TableCard } from '../ui/data';
+import { Empty } from '../ui/feedback';
+import { Page } from '../ui/page';
 import { toastError } from '../ui/toast';
 import { SilenceDialog } from './silence-dialog';
 
@@ -46,13 +46,7 @@ export function SilencesPage(): ReactNode {
   );
   return (
     <Page title="Silences" actions={add}>
-      <Card>
-        <Loaded query={silences}>
-          {(items) =>
-            items.length === 0 ? none : <Table items={items} keyOf={({ id }) => id} columns={COLUMNS} />
-          }
-        </Loaded>
-      </Card>
+      <TableCard query={silences} keyOf={({ id }) => id} columns={COLUMNS} empty={none} />
       {adding && <SilenceDialog onClose={() => setAdding(false)} />}
     </Page>
   );

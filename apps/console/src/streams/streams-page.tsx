@@ -7,9 +7,9 @@ import type { Stream } from '../api/streams';
 import { formatCount } from '../format/values';
 import { Badge } from '../ui/badge';
 import { LinkButton } from '../ui/button';
-import { type Column, Table, Time } from '../ui/data';
-import { Empty, Loaded } from '../ui/feedback';
-import { Card, Page } from '../ui/page';
+import { type Column, TableCard, Time } from '../ui/data';
+import { Empty } from '../ui/feedback';
+import { Page } from '../ui/page';
 import { describeLag, describeTime, isBehind } from './describe';
 import { useStreams } from './use-streams';
 
@@ -43,13 +43,7 @@ export function StreamsPage(): ReactNode {
   );
   return (
     <Page title="Streams">
-      <Card>
-        <Loaded query={streams}>
-          {(items) =>
-            items.length === 0 ? none : <Table items={items} keyOf={({ name }) => name} columns={COLUMNS} />
-          }
-        </Loaded>
-      </Card>
+      <TableCard query={streams} keyOf={({ name }) => name} columns={COLUMNS} empty={none} />
     </Page>
   );
 }

@@ -5,14 +5,13 @@ import { refresh } from '../api/cache';
 import type { JsonObject } from '../api/client';
 import { tablesApi } from '../api/tables';
 import { CodeEditor } from '../editor/code-editor';
+import { SaveButtons } from '../editor/save-buttons';
 import { useDraft } from '../editor/use-draft';
 import { countOf } from '../format/values';
-import { Button } from '../ui/button';
 import { DeleteButton } from '../ui/dialog';
 import { ErrorNotice, Loaded } from '../ui/feedback';
 import { Card, Page } from '../ui/page';
 import { toast } from '../ui/toast';
-import { useShortcuts } from '../ui/use-shortcuts';
 import './tables.css';
 
 export function TablePage({ name }: { name: string }): ReactNode {
@@ -47,21 +46,7 @@ function TableEditor({ name, content }: { name: string; content: JsonObject }): 
       toast('Saved. Rules use it from the next event on.');
     },
   });
-  const save = (): unknown => draft.changed && saving.mutate();
-  useShortcuts({ 'Mod+s': save });
-
-  const actions = (
-    <>
-      {draft.changed && (
-        <Button look="quiet" onClick={draft.discard}>
-          Discard
-        </Button>
-      )}
-      <Button look="primary" busy={saving.isPending} disabled={!draft.changed} onClick={save}>
-        Save
-      </Button>
-    </>
-  );
+  const actions = <SaveButtons draft={draft} busy={saving.isPending} onSave={() => saving.mutate()} />;
   return (
     <>
       <ErrorNotice error={draft.changed ? saving.error : null} />

@@ -6,11 +6,11 @@ import { absent, path } from '../api/client';
 import { tablesApi, type TableSummary } from '../api/tables';
 import { formatCount } from '../format/values';
 import { Button } from '../ui/button';
-import { Ago, type Column, Table } from '../ui/data';
+import { Ago, type Column, TableCard } from '../ui/data';
 import { FormDialog } from '../ui/dialog';
-import { Empty, Loaded } from '../ui/feedback';
+import { Empty } from '../ui/feedback';
 import { Field } from '../ui/field';
-import { Card, Page } from '../ui/page';
+import { Page } from '../ui/page';
 
 const COLUMNS: Column<TableSummary>[] = [
   { title: 'Table', kind: 'main', cell: ({ name }) => <Link href={path`/tables/${name}`}>{name}</Link> },
@@ -42,13 +42,7 @@ export function TablesPage(): ReactNode {
   );
   return (
     <Page title="Tables" actions={add}>
-      <Card>
-        <Loaded query={tables}>
-          {(items) =>
-            items.length === 0 ? none : <Table items={items} keyOf={({ name }) => name} columns={COLUMNS} />
-          }
-        </Loaded>
-      </Card>
+      <TableCard query={tables} keyOf={({ name }) => name} columns={COLUMNS} empty={none} />
       {adding && (
         <FormDialog
           title="New table"

@@ -6,7 +6,7 @@ import { requireValue } from '../editor/yaml-source';
 import { startOfLast } from '../format/time';
 import { countOf, formatCount } from '../format/values';
 import { Button } from '../ui/button';
-import { ErrorNotice, Notice } from '../ui/feedback';
+import { ErrorNotice, Notice, Warnings } from '../ui/feedback';
 import { Select } from '../ui/field';
 import { Card } from '../ui/page';
 import { useShortcuts } from '../ui/use-shortcuts';
@@ -67,6 +67,7 @@ export function BacktestRun({
         </div>
       </Card>
       <ErrorNotice error={start.error ?? error} />
+      <Warnings warnings={backtest?.warnings ?? []} />
       {backtest?.status === 'failed' && <Notice tone="bad">{backtest.error}</Notice>}
       {backtest?.status === 'completed' && (
         <RaisedAlerts title={summarise(backtest)} alerts={backtest.alerts} />

@@ -1,8 +1,11 @@
+import type { UseQueryResult } from '@tanstack/react-query';
 import { Fragment, type ReactNode } from 'react';
 import type { JsonObject, JsonValue } from '../api/client';
 import { formatValue } from '../format/values';
 import { formatAgo, formatTime } from '../format/time';
 import type { Tone } from './badge';
+import { Loaded } from './feedback';
+import { Card } from './page';
 import { useNow } from './use-now';
 
 export interface Column<Item> {
@@ -49,6 +52,22 @@ export function Table<Item>({ items, keyOf, columns }: TableProps<Item>): ReactN
         </tbody>
       </table>
     </div>
+  );
+}
+
+type TableCardProps<Item> = Omit<TableProps<Item>, 'items'> & {
+  query: UseQueryResult<Item[]>;
+  empty: ReactNode;
+};
+
+/** A whole list in a card, or what stands for it while it is loading, has failed or is empty. */
+export function TableCard<Item>({ query, empty, ...table }: TableCardProps<Item>): ReactNode {
+  return (
+    <Card>
+      <Loaded query={query}>
+        {(items) => (items.length === 0 ? empty : <Table items={items} {...table} />)}
+      </Loaded>
+    </Card>
   );
 }
 

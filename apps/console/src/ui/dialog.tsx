@@ -33,7 +33,10 @@ export function Dialog({ title, onClose, children }: DialogProps): ReactNode {
 interface FormDialogProps extends DialogProps {
   action: string;
   look?: 'primary' | 'danger';
-  /** Is given a reader of the form's fields by name. The dialog closes if it succeeds, and says why if not. */
+  /**
+   * Is given a reader of the form's fields by name. The dialog closes if it succeeds, and says why if
+   * not.
+   */
   onSubmit: (field: (name: string) => string) => Promise<unknown>;
 }
 

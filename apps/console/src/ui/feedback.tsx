@@ -1,6 +1,6 @@
 import { CircleAlert, CircleCheck, Info, type LucideIcon, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { ApiError, describeProblem } from '../api/client';
+import { ApiError, describeProblem, type Problem } from '../api/client';
 import type { Tone } from './badge';
 import { Button } from './button';
 
@@ -31,6 +31,11 @@ export function ErrorNotice({ error, retry }: { error: Error | null; retry?: () 
       {problems.length > 0 ? problems.map((text, at) => <p key={at}>{text}</p>) : error.message}
     </Notice>
   );
+}
+
+export function Warnings({ warnings }: { warnings: Problem[] }): ReactNode {
+  const lines = warnings.map((warning, at) => <p key={at}>{describeProblem(warning)}</p>);
+  return lines.length > 0 && <Notice tone="risky">{lines}</Notice>;
 }
 
 interface EmptyProps {

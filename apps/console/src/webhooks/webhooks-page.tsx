@@ -6,9 +6,9 @@ import { path } from '../api/client';
 import { type Webhook, webhooksApi } from '../api/webhooks';
 import { formatCount } from '../format/values';
 import { Button } from '../ui/button';
-import { type Column, Table } from '../ui/data';
-import { Empty, Loaded } from '../ui/feedback';
-import { Card, Page } from '../ui/page';
+import { type Column, TableCard } from '../ui/data';
+import { Empty } from '../ui/feedback';
+import { Page } from '../ui/page';
 import { SecretDialog } from './secret-dialog';
 import { nameOf, useWebhooks } from './use-webhooks';
 import { WebhookDialog } from './webhook-dialog';
@@ -48,13 +48,7 @@ export function WebhooksPage(): ReactNode {
   );
   return (
     <Page title="Webhooks" actions={add}>
-      <Card>
-        <Loaded query={webhooks}>
-          {(items) =>
-            items.length === 0 ? none : <Table items={items} keyOf={({ id }) => id} columns={COLUMNS} />
-          }
-        </Loaded>
-      </Card>
+      <TableCard query={webhooks} keyOf={({ id }) => id} columns={COLUMNS} empty={none} />
       {adding && (
         <WebhookDialog
           onSave={async (settings) => setAdded(await webhooksApi.create(settings))}

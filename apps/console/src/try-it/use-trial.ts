@@ -1,0 +1,59 @@
+import { keepPreviousData, skipToken, useMutation, useQuery } from '@tanstack/react-query';
+import { useState } from 'react';
+import type { JsonObject } from '../api/client';
+import { rulesApi, type RuleTest, type TestResult } from '../api/rules';
+import { outlineOf, type RuleOutline } from '../pattern/outline';
+import { storedTablesOf } from './stored-tables';
+
+/** Up to this many events, the result follows the rule as it is typed. */
+const MAX_FOLLOWED_EVENTS = 1000;
+
+export interface TrialResult extends TestResult {
+  events: JsonObject[];
+  outline: RuleOutline;
+  finishedAtMs: number;
+}
+
+interface Trial {
+  /** Takes what gathers the test, so that a failure to read the events shows like any other. */
+  start: (gather: () => Promise<RuleTest>) => void;
+  busy: boolean;
+  error: Error | null;
+  result: TrialResult | undefined;
+}
+
+/** One explained test, run again on the same events whenever `checkedRule` becomes another valid rule. */
+export function useTrial(checkedRule: unknown): Trial {
+  const [test, setTest] = useState<RuleTest & { startedAtMs: number }>();
+  const [followed, setFollowed] = useState(checkedRule);
+  if (checkedRule !== undefined && checkedRule !== followed) {
+    setFollowed(checkedRule);
+    if (test && test.events.length <= MAX_FOLLOWED_EVENTS) setTest({ ...test, rule: checkedRule });
+  }
+
+  const gathering = useMutation({
+    mutationFn: async (gather: () => Promise<RuleTest>) =>
+      setTest({ ...(await gather()), startedAtMs: Date.now() }),
+  });
+  const running = useQuery({
+    queryKey: ['trial', test?.startedAtMs, test?.rule],
+    queryFn: test ? ({ signal }) => explain(test, signal) : skipToken,
+    placeholderData: keepPreviousData,
+    structuralSharing: false,
+    staleTime: Infinity,
+    gcTime: 0,
+  });
+  const error = gathering.error ?? running.error;
+  return {
+    start: gathering.mutate,
+    busy: gathering.isPending || running.isFetching,
+    error,
+    result: error ? undefined : running.data,
+  };
+}
+
+async function explain({ rule, events, time, tables }: RuleTest, signal: AbortSignal): Promise<TrialResult> {
+  const allTables = { ...tables, ...(await storedTablesOf(rule)) };
+  const result = await rulesApi.test({ rule, events, time, tables: allTables, explain: true }, signal);
+  return { ...result, events, outline: outlineOf(rule), finishedAtMs: Date.now() };
+}
