@@ -40,6 +40,7 @@ export { type CheckedRule, noSuchRule, RuleStore, type StoredRule } from './rule
 export { type Answers, type Asked, type Question, ShardQuestions } from './shards/shard-questions';
 export {
   type ClaimedShard,
+  isSameLease,
   type Lease,
   LeaseLostError,
   type ShardOverview,

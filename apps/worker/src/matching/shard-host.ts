@@ -2,6 +2,7 @@ import {
   CHANNEL,
   type ClaimedShard,
   endFrozenSessions,
+  isSameLease,
   LeaseLostError,
   liveWorkers,
   markAlive,
@@ -102,14 +103,14 @@ export class ShardHost {
     const rows = new Map(shards.map((row) => [row.shardId, row]));
     for (const [shardId, { runner }] of this.runners) {
       const row = rows.get(shardId);
-      if (row?.epoch !== runner.shard.epoch) runner.stop('abandon');
+      if (!row || !isSameLease(row, runner.shard)) runner.stop('abandon');
       else if (owners.get(shardId) !== this.workerId) runner.stop('release');
       else if (row.isBehind) runner.wake();
     }
     // One that is marked as ours but not running has failed. Unless we claim it, nobody can.
     const wanted = shards
       .filter(({ shardId, owner }) => owners.get(shardId) === this.workerId || owner === this.workerId)
-      .filter(({ shardId, epoch }) => this.runners.get(shardId)?.runner.shard.epoch !== epoch)
+      .filter((row) => !isSameLease(row, this.runners.get(row.shardId)?.runner.shard))
       .map(({ shardId }) => shardId);
     if (wanted.length === 0) return;
     const free = wanted.filter((shardId) => !this.runners.has(shardId));
@@ -128,7 +129,8 @@ export class ShardHost {
     const ended = runner
       .run()
       .catch((error: unknown) => {
-        if (!(error instanceof LeaseLostError)) context.reportFailure('a shard failed', error, facts);
+        if (error instanceof LeaseLostError) this.nextSurveyMs = 0;
+        else context.reportFailure('a shard failed', error, facts);
       })
       .finally(() => {
         this.runners.delete(shard.shardId);

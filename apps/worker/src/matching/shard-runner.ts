@@ -16,6 +16,8 @@ import { TickTimer } from './tick-timer';
 const RETRY_MS = 250;
 /** After this much matching, the thread's other shards get a turn. */
 const TURN_MS = 20;
+/** While entries keep coming, reads are this far apart, so that many small ones share a read and a commit. */
+const PACE_MS = 8;
 /** One entry may raise more. */
 const ALERTS_PER_COMMIT = 2000;
 const MAX_OPEN_QUESTIONS = 1000;
@@ -26,7 +28,7 @@ export type StopReason = 'release' | 'abandon';
 /**
  * Matches one shard: loads its snapshot, feeds the log to its engine, and commits each batch of
  * alerts with the position reached. Entries up to the committed position are a replay, whose alerts
- * are stored already. While Postgres is away it keeps its engine and waits.
+ * are stored already. It outlasts a dropped connection, with its engine.
  */
 export class ShardRunner {
   readonly ticks: TickTimer;
@@ -94,16 +96,25 @@ export class ShardRunner {
       }
       // Taken before the read, so that an answer reflects every entry appended before its question.
       const questions = [...this.questions.values()];
-      await this.matchPage(engine);
+      const nextReadMs = performance.now() + PACE_MS;
+      const isFull = await this.matchPage(engine);
       if (this.successors !== undefined) return;
       if (this.applied.position < this.committed.position) continue;
       stats.saveSoon();
       this.snapshots.saveIfDue(engine, this.applied.position);
       for (const asked of questions) this.answer(engine, asked);
+      if (!isFull) await this.pace(nextReadMs);
     }
   }
 
-  private async matchPage(engine: Engine): Promise<void> {
+  /** An entry that comes to a resting shard is read at once. */
+  private async pace(nextReadMs: number): Promise<void> {
+    const restMs = nextReadMs - performance.now();
+    if (this.hasUnread && restMs >= 1) await sleep(restMs);
+  }
+
+  /** Says whether the page was full. */
+  private async matchPage(engine: Engine): Promise<boolean> {
     const { log } = this.context;
     this.hasUnread = false;
     const { entries, isFull } = await this.patiently(() =>
@@ -125,6 +136,7 @@ export class ShardRunner {
     await this.commit(engine);
     const clockMoved = entries.some(({ header }) => 'untilMs' in header);
     if (!isFull) this.ticks.watch(engine.nextDueMs(), clockMoved);
+    return isFull;
   }
 
   private async matchEntry(engine: Engine, stored: StoredEntry): Promise<void> {

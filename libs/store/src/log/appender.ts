@@ -132,7 +132,7 @@ export class Appender {
     const outcomes = group.map(({ batch, keyHash }) => plan.add(batch, keyHash));
     // A refusal must not rest on settings that may have changed.
     if (outcomes.some((outcome) => outcome instanceof Error)) return undefined;
-    const head = await appendAfter(this.database, known, await plan.toAppend());
+    const head = await appendAfter(this.database, known, plan.toAppend());
     return head && { head, outcomes };
   }
 
@@ -148,7 +148,7 @@ export class Appender {
       if (first) return { ...first, repeated: true };
       return this.isFarBehind(locked) ? tooFarBehind(stream, locked) : plan.add(batch, keyHash);
     });
-    const head = plan.isEmpty ? locked : await appendAfter(tx, locked, await plan.toAppend());
+    const head = plan.isEmpty ? locked : await appendAfter(tx, locked, plan.toAppend());
     return head && { head, outcomes };
   }
 

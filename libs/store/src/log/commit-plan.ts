@@ -46,16 +46,16 @@ export class CommitPlan {
     }
   }
 
-  async toAppend(): Promise<Append> {
+  toAppend(): Append {
     const { wallMs, clock, time, untilMs, late, receipts } = this;
-    const { body, deflated } = await packEvents(this.parts);
+    const { body, expandedBytes } = packEvents(this.parts);
     const bytes = this.parts.reduce((sum, part) => sum + part.ndjson.length, 0);
     const tieBreak = time === 'arrival' ? undefined : time?.tieBreak;
     return {
       wallMs,
       clock,
       time,
-      header: { kind: 'events', untilMs, tieBreak, late, deflated },
+      header: { kind: 'events', untilMs, tieBreak, late, expandedBytes },
       events: { count: this.eventCount, lateCount: late.length, bytes, body },
       receipts,
     };

@@ -1,6 +1,6 @@
 import { addStats, NO_STATS, type RuleStats } from '@tocsin/engine';
 import type { Database } from '../database/database';
-import type { Lease } from '../shards/shard-store';
+import { HOLDS_LEASE, type Lease, leaseValues } from '../shards/shard-store';
 
 /** Shards save their engines' stats apart from their commits, so what is here can be a moment old. */
 export class RuleStatsStore {
@@ -11,8 +11,8 @@ export class RuleStatsStore {
     await this.database.execute(
       `INSERT INTO rule_stats (shard_id, rule_id, stats)
        SELECT id, rule_id, stats
-       FROM (SELECT id FROM shards WHERE id = $1 AND epoch = $2 FOR KEY SHARE) AS shard,
-         unnest($3::text[], $4::json[]) AS changed (rule_id, stats)
+       FROM (SELECT id FROM shards WHERE ${HOLDS_LEASE} FOR KEY SHARE) AS shard,
+         unnest($4::text[], $5::json[]) AS changed (rule_id, stats)
        ON CONFLICT (shard_id, rule_id) DO UPDATE SET stats = excluded.stats`,
       [
         lease.shardId,

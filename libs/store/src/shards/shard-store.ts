@@ -3,10 +3,27 @@ import { prepared, type Queryable, type Transaction } from '../database/queryabl
 import { CHANNEL } from '../log/channels';
 import { LIVE_WORKERS } from './worker-lock';
 
-/** The right to commit for a shard, until someone else claims it. */
+/**
+ * The right to commit for a shard, until someone else claims it or another Postgres answers. After a
+ * failover the end of the log may be missing, and an engine that has read it must not carry on.
+ */
 export interface Lease {
   shardId: number;
   epoch: number;
+  serverStart: string;
+}
+
+const SERVER_START = 'extract(epoch FROM pg_postmaster_start_time())::text';
+
+/** A condition on `shards`, whose values `leaseValues` gives. */
+export const HOLDS_LEASE = `id = $1 AND epoch = $2 AND ${SERVER_START} = $3`;
+
+export function leaseValues({ shardId, epoch, serverStart }: Lease): unknown[] {
+  return [shardId, epoch, serverStart];
+}
+
+export function isSameLease(a: Lease | undefined, b: Lease | undefined): boolean {
+  return a?.shardId === b?.shardId && a?.epoch === b?.epoch && a?.serverStart === b?.serverStart;
 }
 
 export interface ShardProgress {
@@ -32,17 +49,17 @@ export interface ShardOverview extends Lease {
   isBehind: boolean;
 }
 
-/** Another worker has claimed the shard, or its stream is gone. */
+/** Another worker has claimed the shard, Postgres has restarted, or the stream is gone. */
 export class LeaseLostError extends Error {
   override readonly name = 'LeaseLostError';
 }
 
 const ADVANCE = prepared(`
   WITH before AS (
-    SELECT stream_id, position FROM shards WHERE id = $1 AND epoch = $2 FOR NO KEY UPDATE
+    SELECT stream_id, position FROM shards WHERE ${HOLDS_LEASE} FOR NO KEY UPDATE
   ), moved AS (
-    UPDATE shards SET position = $3, event_total = $4, byte_total = $5, next_due_ms = $6
-    FROM before WHERE id = $1 AND before.position <= $3
+    UPDATE shards SET position = $4, event_total = $5, byte_total = $6, next_due_ms = $7
+    FROM before WHERE id = $1 AND before.position <= $4
   )
   SELECT position, pg_notify('${CHANNEL.progress}', stream_id::text) FROM before`);
 
@@ -52,7 +69,8 @@ export class ShardStore {
   /** The shards that need an owner or have one. */
   overview(): Promise<ShardOverview[]> {
     return this.database.rows(
-      `SELECT shards.id AS "shardId", epoch, stream_id AS "streamId", owner, position < last_position AS "isBehind"
+      `SELECT shards.id AS "shardId", epoch, ${SERVER_START} AS "serverStart", stream_id AS "streamId",
+         owner, position < last_position AS "isBehind"
        FROM shards JOIN streams ON streams.id = stream_id WHERE NOT finished ORDER BY shards.id`,
     );
   }
@@ -77,24 +95,25 @@ export class ShardStore {
        )
        UPDATE shards SET owner = $1, epoch = epoch + 1
        FROM free, streams WHERE shards.id = free.id AND streams.id = stream_id
-       RETURNING shards.id AS "shardId", epoch, stream_id AS "streamId", name AS stream, salt, index, count, position,
+       RETURNING shards.id AS "shardId", epoch, ${SERVER_START} AS "serverStart",
+         stream_id AS "streamId", name AS stream, salt, index, count, position,
          shards.event_total AS "eventTotal", shards.byte_total AS "byteTotal", next_due_ms AS "nextDueMs",
          to_json(snapshot_ids) AS "snapshotIds", snapshot_position AS "snapshotPosition"`,
       [workerId, shardIds],
     );
   }
 
-  async release({ shardId, epoch }: Lease): Promise<void> {
+  async release(lease: Lease): Promise<void> {
     await this.database.execute(
-      `UPDATE shards SET owner = NULL, epoch = epoch + 1 WHERE id = $1 AND epoch = $2 RETURNING pg_notify($3, '')`,
-      [shardId, epoch, CHANNEL.shards],
+      `UPDATE shards SET owner = NULL, epoch = epoch + 1 WHERE ${HOLDS_LEASE} RETURNING pg_notify($4, '')`,
+      [...leaseValues(lease), CHANNEL.shards],
     );
   }
 
   /** False if the position had been reached before, as when a commit whose answer was lost is repeated. */
   async advance(sql: Queryable, lease: Lease, progress: ShardProgress): Promise<boolean> {
     const { position, eventTotal, byteTotal, nextDueMs } = progress;
-    const values = [lease.shardId, lease.epoch, position, eventTotal, byteTotal, nextDueMs];
+    const values = [...leaseValues(lease), position, eventTotal, byteTotal, nextDueMs];
     const before = await sql.row<{ position: number }>(ADVANCE, values);
     if (!before) throw new LeaseLostError();
     return before.position < position;
@@ -102,9 +121,9 @@ export class ShardStore {
 
   async useSnapshot(tx: Transaction, lease: Lease, snapshotId: number, position: number): Promise<void> {
     const updated = await tx.execute(
-      `UPDATE shards SET snapshot_ids = ARRAY[$3::bigint], snapshot_position = $4
-       WHERE id = $1 AND epoch = $2 AND NOT finished`,
-      [lease.shardId, lease.epoch, snapshotId, position],
+      `UPDATE shards SET snapshot_ids = ARRAY[$4::bigint], snapshot_position = $5
+       WHERE ${HOLDS_LEASE} AND NOT finished`,
+      [...leaseValues(lease), snapshotId, position],
     );
     if (updated === 0) throw new LeaseLostError();
   }

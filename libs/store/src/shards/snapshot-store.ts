@@ -1,14 +1,12 @@
-import { promisify } from 'node:util';
-import { deflateRaw, inflateRaw } from 'node:zlib';
 import type { Database } from '../database/database';
+import { compress, decompress } from '../log/compression';
 import { requireFormat } from '../log/entry-format';
 import type { Lease } from './shard-store';
 
-/** Of the storage: deflated UTF-8, a row for each chunk. The engine versions what is inside. */
+/** Of the storage: compressed UTF-8, a row for each chunk. The engine versions what is inside. */
 const SNAPSHOT_FORMAT = 1;
 
-const deflate = promisify(deflateRaw);
-const inflate = promisify(inflateRaw);
+const USUAL_CHUNK_BYTES = 640 * 1024;
 
 /** A snapshot counts for nothing until a shard refers to it, so it is written outside any transaction. */
 export class SnapshotStore {
@@ -22,7 +20,7 @@ export class SnapshotStore {
     ))!;
     let count = 0;
     for (const chunk of chunks) {
-      const body = await deflate(chunk, { level: 1, chunkSize: 256 * 1024 });
+      const body = compress(chunk);
       await this.database.execute('INSERT INTO snapshot_chunks VALUES ($1, $2, $3)', [id, count++, body]);
     }
     await this.database.execute('UPDATE snapshots SET chunk_count = $2 WHERE id = $1', [id, count]);
@@ -39,7 +37,7 @@ export class SnapshotStore {
       if (!chunk) throw new Error(`Chunk ${index} of snapshot ${id} is missing.`);
       requireFormat(`Snapshot ${id}`, chunk.format, SNAPSHOT_FORMAT);
       count = chunk.count;
-      yield (await inflate(chunk.body, { chunkSize: 1024 * 1024 })).toString();
+      yield decompress(chunk.body, USUAL_CHUNK_BYTES).toString();
     }
   }
 

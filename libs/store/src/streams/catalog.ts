@@ -23,11 +23,18 @@ export interface Change {
   tableVersionId?: number;
 }
 
+/** A process's changes queue here, so that a burst of them waits on one connection and not on the whole pool. */
+const lastChanges = new WeakMap<Database, Promise<unknown>>();
+
 export function changeCatalog<T>(database: Database, work: (tx: Transaction) => Promise<T>): Promise<T> {
-  return database.transaction(async (tx) => {
-    await tx.execute('SELECT pg_advisory_xact_lock($1, 0)', [LOCK_CLASS.catalog]);
-    return work(tx);
-  });
+  const change = (): Promise<T> =>
+    database.transaction(async (tx) => {
+      await tx.execute('SELECT pg_advisory_xact_lock($1, 0)', [LOCK_CLASS.catalog]);
+      return work(tx);
+    });
+  const outcome = lastChanges.get(database)?.then(change, change) ?? change();
+  lastChanges.set(database, outcome);
+  return outcome;
 }
 
 /** Appends to the log of the stream named, if it exists; with null, to every log. */

@@ -1,0 +1,153 @@
+import { checkEvents } from '@tocsin/formats';
+import { checkRule } from '@tocsin/rules';
+import { createDatabase } from '../../../../test/support';
+import { Database } from '../database/database';
+import { RuleStore } from '../rules/rule-store';
+import { MAX_STREAMS } from '../streams/catalog';
+import { StreamStore } from '../streams/stream-store';
+import { TableStore } from '../tables/table-store';
+import { Appender } from './appender';
+import { LogReader } from './log-reader';
+import { LogRetention } from './log-retention';
+
+const DAY_MS = 86_400_000;
+
+let database: Database;
+let appender: Appender;
+let reader: LogReader;
+let streams: StreamStore;
+let tables: TableStore;
+let retention: LogRetention;
+
+const append = (events: object[], idempotencyKey?: string, through = appender) =>
+  through.append({ stream: 's', batch: checkEvents(events), idempotencyKey });
+
+async function keptEntries(): Promise<any[]> {
+  const entries = [];
+  for await (const { entry } of (await reader.history('s'))!.entries()) entries.push(entry);
+  return entries;
+}
+
+beforeEach(async () => {
+  database = await Database.open({ url: await createDatabase() });
+  appender = new Appender(database, Infinity);
+  reader = new LogReader(database);
+  streams = new StreamStore(database);
+  tables = new TableStore(database);
+  retention = new LogRetention(database);
+});
+
+afterEach(() => database.close());
+
+describe('appending', () => {
+  it('shows a reader no gap while several writers compete, and stores each key once', async () => {
+    const { streamId } = await append([{ n: -1 }]);
+    const writing = Promise.all(
+      [1, 2, 3].map(async () => {
+        const writer = new Appender(database, Infinity);
+        for (let n = 0; n < 60; n++) await append([{ n }], `\0\ud800${n}`, writer);
+      }),
+    );
+    for (let position = 0; position < 61;) {
+      for (const entry of (await reader.read(streamId, position)).entries)
+        expect(entry.position).toBe(++position);
+    }
+    await writing;
+    const numbered = (await keptEntries()).map(({ firstSequence, events }) => [firstSequence, events[0].n]);
+    expect(numbered).toEqual(Array.from({ length: 61 }, (_, at) => [at, at - 1]));
+  });
+
+  it('joins concurrent requests into one entry, in the order of the calls', async () => {
+    const events = Array.from({ length: 500 }, (_, n) => ({ n, timestamp: 1_700_000_000_000.125 + n }));
+    await Promise.all(events.map((event) => append([event])));
+    const timesMs = Float64Array.from(events, ({ timestamp }) => timestamp);
+    expect(await keptEntries()).toMatchObject([{ events, timesMs }]);
+  });
+
+  it('does not let wall time go back behind a machine whose clock is ahead', async () => {
+    await append([{}]);
+    const aheadMs = Date.now() + 3_600_000;
+    await database.execute('UPDATE streams SET wall_ms = $1, revision = revision + 1', [aheadMs]);
+    await append([{}]);
+    expect((await keptEntries())[1].timesMs[0]).toBe(aheadMs);
+  });
+
+  it('reads a long log in pages of bounded size', async () => {
+    const large = Array.from({ length: 5 }, () => ({ text: 'x'.repeat(200_000) }));
+    for (let count = 0; count < 8; count++) await append(large);
+    const { streamId } = await append([{}]);
+    expect(await reader.read(streamId, 0)).toMatchObject({ isFull: true, entries: { length: 4 } });
+    expect(await keptEntries()).toHaveLength(9);
+  });
+
+  it('refuses an entry of a format that it does not know', async () => {
+    await append([{}]);
+    await database.execute('UPDATE log_entries SET format = 2');
+    await expect(keptEntries()).rejects.toThrow('has format 2');
+  });
+});
+
+describe('retention', () => {
+  const snapshotAt = (position: number) =>
+    database.execute('UPDATE shards SET snapshot_position = $1', [position]);
+
+  it('prunes only what has expired and what no snapshot needs, and keeps the tables as they were', async () => {
+    await streams.ensure('s');
+    await tables.put('limits', { gold: 1 });
+    await tables.put('gone', {});
+    await tables.put('limits', { gold: 2 });
+    await tables.delete('gone');
+    const { streamId, position } = await append([{ n: 1 }]);
+    await tables.put('limits', { gold: 3 });
+    await append([{ n: 2 }]);
+    const laterMs = Date.now() + 8 * DAY_MS;
+
+    expect(await retention.expiredLogs(laterMs)).toEqual([{ streamId, blockingShardIds: [1] }]);
+    expect(await retention.pruneLog(streamId, laterMs)).toBe(false);
+    await snapshotAt(position);
+    expect(await retention.pruneLog(streamId, Date.now() + 6 * DAY_MS)).toBe(false);
+    expect(await retention.pruneLog(streamId, laterMs)).toBe(true);
+    await tables.pruneVersions();
+
+    expect((await reader.history('s'))!.tables).toEqual([
+      { kind: 'table', name: 'limits', table: { gold: 2 } },
+    ]);
+    expect(await keptEntries()).toMatchObject([{ table: { gold: 3 } }, { events: [{ n: 2 }] }]);
+    expect(await database.execute('SELECT FROM table_versions')).toBe(2);
+  });
+
+  it("removes a deleted stream's log, and forgets idempotency keys after three days", async () => {
+    await append([{}]);
+    await streams.delete('s');
+    await append([{}], 'key');
+    while (await retention.pruneDeletedStream());
+    expect(await database.execute('SELECT FROM log_entries')).toBe(1);
+
+    await retention.pruneIdempotencyKeys(Date.now() + 2 * DAY_MS);
+    expect(await append([{}], 'key')).toMatchObject({ repeated: true });
+    await retention.pruneIdempotencyKeys(Date.now() + 4 * DAY_MS);
+    expect(await append([{}], 'key')).toMatchObject({ repeated: false });
+  });
+});
+
+describe('limits', () => {
+  it('refuses a stream too many, also to a rule, which is then not saved', async () => {
+    await database.execute(
+      `INSERT INTO streams (name, salt, retention, retention_ms, shards, clock)
+       SELECT n, gen_random_uuid(), '1s', 1000, 1, '{}' FROM generate_series(1, $1::int) AS n`,
+      [MAX_STREAMS],
+    );
+    const rules = new RuleStore(database);
+    await expect(append([{}])).rejects.toThrow('2000 streams');
+    await expect(rules.save('r', () => checkRule({ pattern: [{ name: 'a' }] }, 'r'))).rejects.toThrow(
+      '2000 streams',
+    );
+    await expect(rules.get('r')).rejects.toThrow('no rule');
+  });
+
+  it('refuses a table too many, and still changes the others', async () => {
+    await Promise.all(Array.from({ length: 200 }, (_, n) => tables.put(`t${n}`, {})));
+    await expect(tables.put('more', {})).rejects.toThrow('200 tables');
+    expect(await tables.put('t0', { a: 1 })).toEqual({ a: 1 });
+  });
+});
