@@ -158,6 +158,7 @@ describe('a live rule', () => {
     await stream.match([...starts, eventAt(2, 'b', { user: 0 }), eventAt(2, 'a')]);
 
     expect(await stream.stats()).toMatchObject({
+      eventsSeen: 22,
       missingKey: 1,
       openPartials: 19,
       matches: 1,

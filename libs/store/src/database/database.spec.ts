@@ -70,8 +70,10 @@ describe('a listener', () => {
     await database.listen('Any "name"', (payload) => heard.push(payload));
     await cutConnections();
     await waitFor(() => heard.includes(null));
-    await database.notify('Any "name"', 'again');
-    await waitFor(() => heard.includes('again'));
+    await waitFor(async () => {
+      await database.notify('Any "name"', 'again');
+      return heard.includes('again');
+    });
   });
 });
 

@@ -15,8 +15,7 @@ export class RuleStatsStore {
          unnest($4::text[], $5::json[]) AS changed (rule_id, stats)
        ON CONFLICT (shard_id, rule_id) DO UPDATE SET stats = excluded.stats`,
       [
-        lease.shardId,
-        lease.epoch,
+        ...leaseValues(lease),
         [...stats.keys()],
         [...stats.values()].map((each) => JSON.stringify(each)),
       ],
