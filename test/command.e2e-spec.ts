@@ -58,6 +58,12 @@ describe('tocsin run', () => {
     expect([code, stderr]).toEqual([1, expect.stringContaining('2 events came late')]);
   });
 
+  it('ends at a bad line, though the pipe stays open', async () => {
+    const run = here.start(['run', 'pair.yaml', '--follow']);
+    run.stdin.write('{"a":,}\n');
+    expect(await run.ended).toMatchObject({ code: 2, stderr: expect.stringContaining('line 1, column 6') });
+  });
+
   it('takes the time field, the zone and tables from flags, and the date order from the file', async () => {
     here.write(
       'limit.json',

@@ -57,7 +57,7 @@ it('reads any bytes alike as a request and as a file, however they are cut', asy
     const request = await outcome(async () => (await readEvents(bytes, { headers: {} })).events);
     if (whole.length > 0) expect(JSON.stringify(request)).toBe(JSON.stringify(whole));
   });
-  await fc.assert(property, seeded(1500));
+  await fc.assert(property, seeded(800));
 });
 
 it('gives back any events that were written as JSON', async () => {

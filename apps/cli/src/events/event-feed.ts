@@ -57,10 +57,8 @@ export class EventFeed {
     try {
       const { time } = this;
       if (time === 'arrival') yield* this.asTheyCome(Infinity, options);
-      else
-        yield* options.follow
-          ? this.asTheyCome(parseDuration(time.lateness)!, options)
-          : this.inOrder(options);
+      else if (options.follow) yield* this.asTheyCome(parseDuration(time.lateness)!, options);
+      else yield* this.inOrder(options);
     } finally {
       hideProgress();
     }

@@ -1,6 +1,7 @@
 import { type LinedBatch, type ReadOptions, streamEvents } from '@tocsin/formats';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import type { Readable } from 'node:stream';
 import { CommandError } from '../failure';
 import { inFile } from '../files/file-error';
 
@@ -9,6 +10,7 @@ export class EventFile {
   readonly name: string;
   private bytesRead = 0;
   private sizeBytes = 0;
+  private stream: Readable | undefined;
 
   constructor(
     private readonly path: string,
@@ -27,14 +29,17 @@ export class EventFile {
       yield* streamEvents(this.chunks(), { ...this.options, fileName: this.path });
     } catch (error) {
       throw inFile(this.name, error);
+    } finally {
+      // After a failure, a pipe that is still open would keep the process alive.
+      this.stream?.destroy();
     }
   }
 
   private async *chunks(): AsyncGenerator<Buffer> {
     if (this.path !== '-') this.sizeBytes = (await stat(this.path)).size;
     else if (process.stdin.isTTY) throw new CommandError('name a file of events, or pipe them in.');
-    const stream = this.path === '-' ? process.stdin : createReadStream(this.path);
-    for await (const chunk of stream as AsyncIterable<Buffer>) {
+    this.stream = this.path === '-' ? process.stdin : createReadStream(this.path);
+    for await (const chunk of this.stream as AsyncIterable<Buffer>) {
       this.bytesRead += chunk.length;
       yield chunk;
     }

@@ -12,6 +12,7 @@ export interface TimeFlags {
   lateness?: string;
   late?: string;
   quiet?: string;
+  follow?: boolean;
 }
 
 export type EventTime = Exclude<TimeSettings, 'arrival'>;
@@ -29,6 +30,11 @@ export function timeSettingsOf(flags: TimeFlags): EventTime | undefined {
       error.problems.map(({ path, message }) => `${flagOf(path)}: ${message}`).join('\n'),
     );
   }
+}
+
+/** A lateness means something only for events that are taken as they come. */
+export function follows({ follow, lateness }: TimeFlags): boolean {
+  return follow ?? lateness !== undefined;
 }
 
 function flagOf(setting: string): string {

@@ -4,7 +4,7 @@ import { canonicalJson, parseDuration } from '@tocsin/values';
 import { randomUUID } from 'node:crypto';
 import { EventFeed } from '../events/event-feed';
 import { EventFile } from '../events/event-file';
-import { type EventTime, type TimeFlags, timeSettingsOf } from '../events/time-flags';
+import { type EventTime, follows, type TimeFlags, timeSettingsOf } from '../events/time-flags';
 import { CommandError } from '../failure';
 import { RuleSet, type TableFlags } from '../files/rule-set';
 import { note, print, printJson, warn } from '../terminal/output';
@@ -15,7 +15,6 @@ const REQUEST_LENGTH = 256 * 1024;
 
 export interface SendOptions extends ServiceFlags, TimeFlags, TableFlags, ReadOptions {
   stream: string;
-  follow?: boolean;
   advance?: string;
   json?: boolean;
 }
@@ -95,7 +94,7 @@ async function sendAll(
   options: SendOptions,
   prepare: () => Promise<void>,
 ): Promise<Totals> {
-  const follow = options.follow ?? options.lateness !== undefined;
+  const follow = follows(options);
   const path = `events?stream=${encodeURIComponent(options.stream)}`;
   const totals = { accepted: 0, late: 0 };
   try {

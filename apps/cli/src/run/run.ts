@@ -4,7 +4,7 @@ import type { TimeSettings } from '@tocsin/rules';
 import type { JsonObject } from '@tocsin/values';
 import { EventFeed } from '../events/event-feed';
 import { EventFile } from '../events/event-file';
-import { type TimeFlags, timeSettingsOf } from '../events/time-flags';
+import { follows, type TimeFlags, timeSettingsOf } from '../events/time-flags';
 import { CommandError, EXIT } from '../failure';
 import { RuleSet, type TableFlags } from '../files/rule-set';
 import { alertPrinter } from '../terminal/alert-printer';
@@ -12,7 +12,6 @@ import { note, warn } from '../terminal/output';
 import { count } from '../terminal/safe-text';
 import { TracePrinter } from './trace-printer';
 
-/** Short-lived batches of this size stay in the young heap, which keeps memory flat. */
 const REQUEST_LENGTH = 64 * 1024;
 /** One event a request puts each alert beside the events that explain it. */
 const EXPLAINED_REQUEST_LENGTH = 1;
@@ -20,7 +19,6 @@ const EXPLAINED_REQUEST_LENGTH = 1;
 export interface RunOptions extends TimeFlags, TableFlags, ReadOptions {
   json?: boolean;
   explain?: boolean;
-  follow?: boolean;
   failOnAlert?: boolean;
 }
 
@@ -30,19 +28,18 @@ export async function run(rulesPath: string, eventsPath: string, options: RunOpt
   const ruleSet = await RuleSet.load([rulesPath], options);
   if (ruleSet.rules.length === 0) throw new CommandError(`${rulesPath}: there is no rule in it.`);
 
-  const follow = options.follow ?? options.lateness !== undefined;
   const feed = await EventFeed.open(new EventFile(eventsPath, options), settings);
   const matcher = createMatcher({
     rules: ruleSet.rules.map(({ rule }) => rule),
     tables: Object.fromEntries(ruleSet.tables),
-    time: matcherTime(feed, follow),
+    time: matcherTime(feed, follows(options)),
     explain: options.explain,
   });
 
-  const alerts = await match(feed, matcher, { ...options, follow });
+  const alerts = await match(feed, matcher, options);
   warnOfLosses(matcher, ruleSet, options);
-  if (!options.json || process.stderr.isTTY)
-    note(`${count(alerts, 'alert')} from ${count(feed.eventsRead, 'event')}.`);
+  const summary = `${count(alerts, 'alert')} from ${count(feed.eventsRead, 'event')}.`;
+  if (!options.json || process.stderr.isTTY) note(summary);
   if (options.failOnAlert && alerts > 0) process.exitCode = EXIT.checkFailed;
 }
 
@@ -52,11 +49,7 @@ function matcherTime({ time }: EventFeed, follow: boolean): TimeSettings {
 }
 
 /** Gives the number of alerts. */
-async function match(
-  feed: EventFeed,
-  matcher: Matcher,
-  options: RunOptions & { follow: boolean },
-): Promise<number> {
+async function match(feed: EventFeed, matcher: Matcher, options: RunOptions): Promise<number> {
   const printAlerts = alertPrinter(options.json);
   const trace = options.explain ? new TracePrinter(options.json) : undefined;
   let total = 0;
@@ -67,11 +60,8 @@ async function match(
     total += alerts.length;
   };
   const requestLength = trace ? EXPLAINED_REQUEST_LENGTH : REQUEST_LENGTH;
-  for await (const request of feed.requests({
-    follow: options.follow,
-    requestLength,
-    activity: 'Matching',
-  })) {
+  const requests = feed.requests({ follow: follows(options), requestLength, activity: 'Matching' });
+  for await (const request of requests) {
     trace?.remember(request);
     await report(matcher.push(request.map(({ json }) => JSON.parse(json) as JsonObject)));
   }
@@ -91,8 +81,9 @@ function warnOfLosses(matcher: Matcher, ruleSet: RuleSet, options: RunOptions): 
   for (const { rule } of ruleSet.rules) {
     const missingKey = matcher.stats(rule.id)?.missingKey ?? 0;
     if (!rule.enabled) warn(`${rule.id}: the rule is disabled, so it raises nothing.`);
-    if (missingKey > 0)
+    if (missingKey > 0) {
       warn(`${rule.id}: it left out ${count(missingKey, 'event')} with no ${String(rule.keyBy)}.`);
+    }
   }
   // The feed has already spoken of the time field, in terms of flags.
   for (const warning of matcher.warnings) if (warning.path !== 'time.field') warn(ruleSet.describe(warning));

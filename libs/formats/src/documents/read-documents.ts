@@ -11,8 +11,8 @@ export interface Document {
 }
 
 /** The documents of a YAML, JSON or NDJSON file, without the empty ones. Long integers keep their digits, as text. */
-export async function readDocuments(bytes: Buffer, encoding?: string): Promise<Document[]> {
-  const text = withoutCodeFence(await decodeWhole(bytes, encoding));
+export async function readDocuments(bytes: Buffer): Promise<Document[]> {
+  const text = withoutCodeFence(await decodeWhole(bytes, undefined));
   const { jsonLocator, readYaml } = await import('./yaml-documents.js');
   if (!/^\s*(\[\s*)?\{\s*"/.test(text)) return readYaml(text);
   // YAML would read it too, but a hundred times slower, and would explain a fault in YAML's terms.

@@ -38,7 +38,7 @@ export async function decodeWhole(bytes: Buffer, declared: string | undefined): 
   return text;
 }
 
-export function countLineEnds(text: string): number {
+function countLineEnds(text: string): number {
   let count = 0;
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
   return count;
