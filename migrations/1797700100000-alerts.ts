@@ -29,7 +29,8 @@ export class Alerts1797700100000 implements MigrationInterface {
       );
       CREATE UNIQUE INDEX alerts_by_id ON alerts (id);
       CREATE INDEX alerts_by_cause ON alerts (stream_id, cause);
-      CREATE INDEX alerts_by_time ON alerts (time_ms, position, facets, rule_id);
+      CREATE INDEX alerts_by_time ON alerts (time_ms, facets, rule_id);
+      CREATE INDEX alerts_by_segment ON alerts ((position / 2048), (time_ms + 0));
       CREATE INDEX alerts_by_facets ON alerts (facets, (-position)) WHERE facets >= 0;
       CREATE INDEX alerts_by_rule ON alerts (rule_id, facets, (-position));
       CREATE INDEX alerts_by_stream ON alerts (stream, facets, (-position));

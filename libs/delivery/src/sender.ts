@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { formatDuration } from '@tocsin/values';
-import { Agent, type Dispatcher } from 'undici';
+import type { Agent, Dispatcher } from 'undici';
 import { type AddressPolicy, guardedLookup, refusalOfUrl, type Resolver } from './address-guard';
 import { customHeaders, type Endpoint, redactReply } from './endpoint';
 import { FORMATS } from './formats';
@@ -36,7 +36,8 @@ export interface AttemptResult {
 
 interface Route {
   policy: AddressPolicy;
-  agent: Agent;
+  /** Made on first use. */
+  agent?: Promise<Agent>;
 }
 
 /** What has come back so far, which counts even if the rest never comes. */
@@ -51,8 +52,14 @@ export class Sender {
   private readonly exposed: Route;
 
   constructor(private readonly options: SenderOptions) {
-    this.local = this.route(options);
-    this.exposed = this.route({ ...options, allowPrivate: false });
+    this.local = { policy: options };
+    this.exposed = { policy: { ...options, allowPrivate: false } };
+  }
+
+  /** Loads now what the first request would have to wait for. */
+  prepare(): void {
+    // If loading fails, each attempt says so.
+    this.agentOf(this.local).catch(() => undefined);
   }
 
   /** Never rejects: whatever went wrong is in the attempt. */
@@ -65,10 +72,11 @@ export class Sender {
     let error: string | null = null;
     try {
       const format = FORMATS[endpoint.format];
-      const { agent, policy } = endpoint.savedLocally ? this.local : this.exposed;
-      const refusal = refusalOfUrl(url, policy);
+      const route = endpoint.savedLocally ? this.local : this.exposed;
+      const refusal = refusalOfUrl(url, route.policy);
       if (refusal) throw new Error(refusal);
       const body = Buffer.from(JSON.stringify(format.body(alert)));
+      const agent = await this.agentOf(route);
       await this.exchange(agent, received, {
         method: 'POST',
         origin: url.origin,
@@ -92,13 +100,19 @@ export class Sender {
 
   /** Ends the attempts that are under way. */
   async close(): Promise<void> {
-    await Promise.all([this.local.agent.destroy(), this.exposed.agent.destroy()]);
+    for (const { agent } of [this.local, this.exposed]) await (await agent)?.destroy();
   }
 
-  private route(policy: AddressPolicy): Route {
+  private agentOf(route: Route): Promise<Agent> {
+    return (route.agent ??= this.newAgent(route.policy));
+  }
+
+  private async newAgent(policy: AddressPolicy): Promise<Agent> {
+    // undici takes about 12 MB, which a thread or an instance that sends nothing is spared.
+    const { Agent } = await import('undici');
     const { timeoutMs, resolve = (hostname: string) => lookup(hostname, { all: true }) } = this.options;
     const connect = { lookup: guardedLookup(resolve, policy), timeout: timeoutMs };
-    return { policy, agent: new Agent({ connect, headersTimeout: 0, bodyTimeout: 0 }) };
+    return new Agent({ connect, headersTimeout: 0, bodyTimeout: 0 });
   }
 
   /**

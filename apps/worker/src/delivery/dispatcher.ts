@@ -71,6 +71,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
     );
     this.stopTakingJobs = () => worker.pause(true);
     await this.database.listen(DELIVERIES_CHANNEL, (webhookId) => {
+      if (webhookId !== null) this.tools.sender.prepare();
       (this.turns.get(webhookId ?? '') ?? this.wakeup).wake();
     });
     void this.track(this.dispatch());

@@ -72,7 +72,10 @@ it.each<[AlertFilter, number | undefined, number]>([
   [{ status: ['resolved'] }, undefined, 100],
   [{ ruleId: 'some-rule', severity: ['info'] }, undefined, 100],
   [{ fromMs: START_MS }, COUNT - 1, 100],
-  [{ toMs: START_MS + 50 }, 49, 11_000],
+  [{ toMs: START_MS + 50 }, 49, 2200],
+  [{ toMs: START_MS + 15_000 }, 14_999, 2200],
+  [{ fromMs: START_MS + COUNT - 3 }, COUNT - 1, 2200],
+  [{ fromMs: START_MS, severity: ['info'] }, RARE - 1, 100],
 ])('lists %j from an index', async (filter, newestIndex, maxRowsRead) => {
   const { newest, scanTypes, rowsRead } = await explainList(filter);
   expect(newest).toBe(newestIndex && ids[newestIndex]);
@@ -95,4 +98,17 @@ it('follows the feed past long stretches that do not fit', async () => {
     stretch = rest;
   }
   expect(found).toEqual(ids.slice(-600));
+});
+
+it('pages through a range of times whose alerts were stored far apart', async () => {
+  const writer = await openAlertWriter(await createDatabase());
+  const places = [0, 2046, 2047, 2048, 7000, 7001];
+  const stored = await writer.store(
+    alertsWith(7100, (index) => ({ time: new Date(places.includes(index) ? 0 : START_MS).toISOString() })),
+  );
+  const search = new AlertSearch(writer.database);
+  const first = await search.list({ toMs: 1 }, { limit: 4 });
+  const second = await search.list({ toMs: 1 }, { limit: 4, before: first.next! });
+  expect([...first.items, ...second.items].map(({ id }) => stored.indexOf(id))).toEqual(places.reverse());
+  expect(second.next).toBeNull();
 });

@@ -8,8 +8,17 @@ const MAX_PAGE_BYTES = 16 * 1024 * 1024;
 const MAX_FEED_BYTES = 1024 * 1024;
 const MAX_FEED_ALERTS = 500;
 
-/** How many positions one statement passes over when no index picks out the alerts that fit. */
+/** How many positions one read of the feed passes over at most. */
 const SCAN_POSITIONS = 10_000;
+
+/** Positions in a segment, as the index `alerts_by_segment` has it. */
+const SEGMENT = 2048;
+
+/** The positions from `floor` and before `before`. */
+interface Span {
+  floor: number;
+  before: number;
+}
 
 export interface FeedStretch {
   alerts: PlacedAlert[];
@@ -66,51 +75,58 @@ export class AlertSearch {
     return { alerts, position: reached, caughtUp: reached === stretch!.head };
   }
 
-  /**
-   * Times are not in order of position, so no index gives a range of times newest first. A range that
-   * holds the latest alerts fills its page from those; any other is read whole from the index of times.
-   */
   private async newest(filter: AlertFilter, before: number, count: number): Promise<number[]> {
-    if (filter.fromMs === undefined && filter.toMs === undefined)
-      return this.byFacets(filter, 0, before, count);
-    const floor = Math.max(0, before - SCAN_POSITIONS);
-    const latest = await this.byFacets(filter, floor, before, count);
-    return latest.length === count || floor === 0 ? latest : this.byTime(filter, before, count);
+    const positions: number[] = [];
+    for (const span of await this.spansInTime(filter, before)) {
+      positions.push(...(await this.newestIn(span, filter, count - positions.length)));
+      if (positions.length === count) break;
+    }
+    return positions;
+  }
+
+  /**
+   * Times are not in order of position, so no index gives a range of times newest first. This asks of
+   * each segment whether it has a time in the range, and joins neighbours that do. Newest first.
+   */
+  private async spansInTime(filter: AlertFilter, before: number): Promise<Span[]> {
+    const sql = new FilterSql(filter);
+    const inTime = sql.time('time_ms + 0');
+    if (inTime === undefined) return [{ floor: 0, before }];
+    const end = `${sql.bind(before)}::bigint`;
+    return this.database.rows<Span>(
+      `SELECT min(segment) * ${SEGMENT} AS floor, least((max(segment) + 1) * ${SEGMENT}, ${end}) AS before
+       FROM (
+         SELECT segment, segment - row_number() OVER (ORDER BY segment) AS run
+         FROM generate_series((SELECT min(position) FROM alerts) / ${SEGMENT},
+                              least((SELECT position FROM alert_feed), ${end}) / ${SEGMENT}) AS segment,
+           LATERAL (
+             SELECT FROM alerts WHERE position / ${SEGMENT} = segment AND ${inTime} ORDER BY time_ms + 0 LIMIT 1
+           ) AS first
+       ) AS segments
+       GROUP BY run ORDER BY run DESC`,
+      sql.values,
+    );
   }
 
   /**
    * Merges one index range for each facet. Only those indexes are ordered by `-position`, so the
    * planner cannot choose to walk the primary key, which for a rare facet would read the whole table.
-   * Likewise `alerts_by_facets` is for `facets >= 0` only, said just when no narrower index applies.
+   * Likewise `alerts_by_facets` is for `facets >= 0` only, said just when no narrower index applies,
+   * and `time_ms - 0` fits no index.
    */
-  private byFacets(filter: AlertFilter, floor: number, before: number, count: number): Promise<number[]> {
+  private async newestIn({ floor, before }: Span, filter: AlertFilter, count: number): Promise<number[]> {
     const sql = new FilterSql(filter);
     const limit = sql.bind(count);
-    return this.positions(
+    const rows = await this.database.rows<{ position: number }>(
       `SELECT position FROM unnest(${sql.facets()}) AS fitting (code), LATERAL (
          SELECT position FROM alerts
-         WHERE facets = code AND ${sql.source() ?? 'facets >= 0'} AND ${sql.time('time_ms + 0') ?? 'true'}
+         WHERE facets = code AND ${sql.source() ?? 'facets >= 0'} AND ${sql.time('time_ms - 0') ?? 'true'}
            AND -position > ${sql.bind(-before)} AND -position <= ${sql.bind(-floor)}
          ORDER BY -position LIMIT ${limit}
        ) AS newest
        ORDER BY position DESC LIMIT ${limit}`,
       sql.values,
     );
-  }
-
-  private byTime(filter: AlertFilter, before: number, count: number): Promise<number[]> {
-    const sql = new FilterSql(filter);
-    return this.positions(
-      // Latest time first, so that the sort can turn most rows away with one comparison.
-      `SELECT position FROM (
-         SELECT position FROM alerts WHERE ${sql.all()} AND position + 0 < ${sql.bind(before)} ORDER BY time_ms DESC
-       ) AS in_range
-       ORDER BY position DESC LIMIT ${sql.bind(count)}`,
-      sql.values,
-    );
-  }
-
-  private async positions(sql: string, values: unknown[]): Promise<number[]> {
-    return (await this.database.rows<{ position: number }>(sql, values)).map(({ position }) => position);
+    return rows.map(({ position }) => position);
   }
 }

@@ -4,7 +4,7 @@ import type { Queryable } from '../database/queryable';
 import { deliveryId } from './delivery-id';
 import type { DisabledReason } from './webhook.entity';
 
-/** The payload is the id of a webhook that may have something to send. */
+/** The payload is the id of a webhook that is new, has changed, or may have something to send. */
 export const DELIVERIES_CHANNEL = 'tocsin_deliveries';
 
 export const TURN_LEASE_MS = 6000;

@@ -68,6 +68,7 @@ export class WebhookStore {
           disabledReason: enabled ? null : 'manual',
           createdAt: new Date(),
         });
+        await tx.notify(DELIVERIES_CHANNEL, id);
         return find(tx, id);
       }),
     );
