@@ -83,6 +83,7 @@ function staleTargets() {
 }
 
 function build({ script, stamp, digest }) {
+  fs.rmSync(join(ROOT, stamp), { force: true });
   npm(`Running ${script}`, ['run', '--silent', script]);
   fs.writeFileSync(join(ROOT, stamp), digest);
 }

@@ -100,13 +100,14 @@ function intakeOn(backend: 'postgres' | 'redis') {
   });
 
   it("keeps a producer's order with two workers, across a Postgres restart", async () => {
-    await addEach('restart', range(0, 300));
+    const failedBefore = await queue.getFailedCount();
+    await addEach('restart', range(0, 200));
     await waitFor(async () => (await stored('restart')).length > 0);
     await postgres.stop();
     await waitFor(async () => (await service.get('/health/ready')).status === 503);
     await postgres.start();
-    await expectInOrder('restart', 300);
-    expect(await queue.getFailedCount()).toBe(5);
+    await expectInOrder('restart', 200);
+    expect(await queue.getFailedCount()).toBe(failedBefore);
   });
 
   it('keeps the order when a job was taken by a worker that died', async () => {

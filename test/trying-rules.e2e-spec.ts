@@ -67,7 +67,7 @@ describe('POST /rules/test', () => {
   });
 
   it('stops a test at its time limit, with the API answering meanwhile', async () => {
-    const hasty = await startService({ role: 'api', env: { TOCSIN_RULE_TEST_TIMEOUT: '1s' } });
+    const hasty = await startService({ role: 'api', env: { TOCSIN_RULE_TEST_TIMEOUT: '100ms' } });
     const where = 'event.list.exists(a, event.list.exists(b, a + b < 0))';
     const list = Array.from({ length: 100 }, (_, n) => n);
     const pattern = [{ name: 'any' }, { name: 'never', where: `${where} || size(steps.any) < 0` }];
@@ -78,7 +78,7 @@ describe('POST /rules/test', () => {
     expect([(await hasty.get('/health/live')).status, answered]).toEqual([200, false]);
     expect((await slow).body).toMatchObject({
       status: 413,
-      detail: expect.stringContaining('longer than 1s'),
+      detail: expect.stringContaining('longer than 100ms'),
     });
     await waitFor(async () => (await hasty.post('/rules/test', request)).status === 200);
   });

@@ -10,7 +10,7 @@ import { DRAFT_EXAMPLE } from '../rule-tests/rule-test.dto';
 const ID_EXAMPLE = '0b9d2c56-3f0a-4f4e-8a57-6f3f5c1d9e21';
 
 export const newBacktestSchema = z.strictObject({
-  rule: z.unknown().refine((rule) => rule !== undefined, 'this field is required.'),
+  rule: z.unknown(),
   from: timeSchema.optional().describe('Only events that happened at this time or later.'),
   to: timeSchema.optional().describe('Only events that happened before this time, where time then stops.'),
 });

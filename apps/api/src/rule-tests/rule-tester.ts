@@ -54,7 +54,7 @@ export class RuleTester implements OnApplicationShutdown {
 
   private async run(request: TestRequest): Promise<TestReply> {
     const limitMs = this.settings.ruleTestTimeoutMs;
-    const thread = (this.thread ??= this.startThread());
+    const thread = this.thread ?? (await this.startThread());
     thread.postMessage(request);
     try {
       const [reply] = (await once(thread, 'message', { signal: AbortSignal.timeout(limitMs) })) as [
@@ -71,15 +71,19 @@ export class RuleTester implements OnApplicationShutdown {
     }
   }
 
-  private startThread(): Worker {
+  /** Waits until it has loaded its code, which is no part of a test's time. */
+  private async startThread(): Promise<Worker> {
     const thread = new Worker(join(__dirname, 'test-thread.js'), {
       workerData: { readOnlyFields: READ_ONLY_FIELDS } satisfies TestThreadData,
       resourceLimits: { maxOldGenerationSizeMb: MEMORY_LIMIT_MIB },
     });
     // An error may also come after its test was given up on.
-    return thread.on('error', () => {
+    thread.on('error', () => {
       if (this.thread === thread) this.thread = undefined;
     });
+    this.thread = thread;
+    await once(thread, 'message');
+    return thread;
   }
 
   private endThread(): void {

@@ -23,12 +23,10 @@ export interface TestRequest {
 
 export type TestReply = { json: Uint8Array } | { problems: Problem[]; reason: InputError['reason'] };
 
-const required = z.unknown().refine((value) => value !== undefined, 'this field is required.');
-
 /** Only the envelope: the matcher checks what is in it. */
 const requestSchema = z.strictObject({
-  rule: required,
-  events: required,
+  rule: z.unknown(),
+  events: z.unknown(),
   time: z.unknown().optional(),
   tables: z.unknown().optional(),
   explain: z.boolean().optional(),
@@ -68,3 +66,4 @@ parentPort!.on('message', (request: TestRequest) => {
     },
   );
 });
+parentPort!.postMessage('ready');

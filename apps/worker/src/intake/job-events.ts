@@ -6,7 +6,7 @@ import { z } from 'zod';
 
 const jobDataSchema = z.strictObject({
   stream: slugSchema.default('default'),
-  events: z.unknown().refine((events) => events !== undefined, 'this field is required.'),
+  events: z.unknown(),
 });
 
 /** What a job asks to have stored. Throws an InputError if it is a bad one. */

@@ -57,9 +57,13 @@ export class EmbeddedPostgres {
     try {
       const cluster = new Cluster(dataDir);
       await clearEarlierRun(cluster);
-      const url = await settleUrl(join(dataDir, 'database-url'), cluster.exists);
-      if (!cluster.exists) await cluster.create(url.password);
-      const postgres = new EmbeddedPostgres(url.href, cluster, lock, options);
+      const urlFile = join(dataDir, 'database-url');
+      if (!cluster.exists) {
+        const password = randomBytes(24).toString('hex');
+        saveUrl(urlFile, `postgres://${SUPERUSER}:${password}@${HOST}:0/postgres`);
+        await cluster.create(password);
+      }
+      const postgres = new EmbeddedPostgres(await settlePort(urlFile), cluster, lock, options);
       await postgres.launch();
       postgres.supervising = postgres.supervise();
       return postgres;
@@ -104,20 +108,20 @@ export class EmbeddedPostgres {
 }
 
 /** Keeps the address of the last run where it can, for the sake of outside producers and backups. */
-async function settleUrl(file: string, clusterExists: boolean): Promise<URL> {
-  if (clusterExists && !existsSync(file)) throw new Error(`${file}, which holds its password, is missing`);
-  const url = new URL(
-    clusterExists
-      ? readFileSync(file, 'utf8').trim()
-      : `postgres://${SUPERUSER}:${randomBytes(24).toString('hex')}@${HOST}:0/postgres`,
-  );
+async function settlePort(urlFile: string): Promise<string> {
+  if (!existsSync(urlFile)) throw new Error(`${urlFile}, which holds its password, is missing`);
+  const url = new URL(readFileSync(urlFile, 'utf8').trim());
   url.port = String(await probePort(Number(url.port)).catch(() => probePort(0)));
-  writeFileSync(`${file}.new`, `${url.href}\n`, { mode: 0o600, flush: true });
+  saveUrl(urlFile, url.href);
+  return url.href;
+}
+
+function saveUrl(file: string, url: string): void {
+  writeFileSync(`${file}.new`, `${url}\n`, { mode: 0o600, flush: true });
   // One run under sudo must not lock the data's owner out.
   const { uid, gid } = statSync(dirname(file));
   if (process.getuid?.() === 0) chownSync(`${file}.new`, uid, gid);
   renameSync(`${file}.new`, file);
-  return url;
 }
 
 /** Rejects if the port is taken; 0 asks for any free one. */

@@ -1,0 +1,61 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { PROJECT_ROOT, temporaryFolder } from './support';
+
+// A project in miniature, with one package from a folder, so that nothing is fetched or compiled.
+const root = temporaryFolder();
+const manifest = {
+  name: 'miniature',
+  scripts: {
+    'build:server': 'node build.js dist/apps/cli/src/main.js',
+    'build:console': 'node build.js dist/console/index.html',
+  },
+  devDependencies: { tool: 'file:tool' },
+};
+const BUILD = `
+  require('tool');
+  const fs = require('fs');
+  if (fs.readFileSync('libs/a.ts', 'utf8') === 'broken') process.exit(1);
+  fs.mkdirSync(require('path').dirname(process.argv[2]), { recursive: true });
+  fs.writeFileSync(process.argv[2], '');`;
+
+function write(file: string, text: string) {
+  mkdirSync(dirname(join(root, file)), { recursive: true });
+  writeFileSync(join(root, file), text);
+}
+
+const env = {
+  PATH: process.env.PATH,
+  HOME: root,
+  npm_config_offline: 'true',
+  npm_config_update_notifier: 'false',
+};
+
+function setUp() {
+  const { status, stderr } = spawnSync(process.execPath, ['scripts/set-up.js'], { cwd: root, env });
+  return { status, did: String(stderr).match(/Installing|build:\w+(?=…)/g) ?? [] };
+}
+
+it('installs and builds what is missing or stale, and nothing else', () => {
+  write('scripts/set-up.js', readFileSync(join(PROJECT_ROOT, 'scripts', 'set-up.js'), 'utf8'));
+  write('package.json', JSON.stringify(manifest));
+  write('tool/package.json', '{"name":"tool","version":"1.0.0"}');
+  write('tool/index.js', '');
+  write('build.js', BUILD);
+  write('libs/a.ts', 'one');
+  spawnSync('npm', ['install', '--package-lock-only', '--no-audit'], { cwd: root, env });
+
+  expect(setUp()).toEqual({ status: 0, did: ['Installing', 'build:server', 'build:console'] });
+  expect(setUp()).toEqual({ status: 0, did: [] });
+
+  write('libs/a.ts', 'broken');
+  expect(setUp()).toEqual({ status: 1, did: ['build:server'] });
+  // A build that failed may have written some of its files.
+  write('libs/a.ts', 'one');
+  expect(setUp()).toEqual({ status: 0, did: ['build:server'] });
+
+  rmSync(join(root, 'dist', 'console'), { recursive: true });
+  expect(setUp()).toEqual({ status: 0, did: ['build:console'] });
+  expect(existsSync(join(root, 'dist', 'console', 'index.html'))).toBe(true);
+});
