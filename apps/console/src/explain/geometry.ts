@@ -1,4 +1,4 @@
-export const LABEL_WIDTH = 48;
+export const LABEL_WIDTH = 56;
 
 const ROW_HEIGHT = 48;
 const OUTCOME_WIDTH = 300;

@@ -55,6 +55,8 @@ export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProp
       setDropPartials(false);
     },
     onError: () => refresh('rules'),
+    // Either answer is shown above the editor.
+    onSettled: () => document.querySelector('main')?.scrollTo(0, 0),
   });
 
   const actions = (
