@@ -14,11 +14,7 @@ export class RuleStatsStore {
        FROM (SELECT id FROM shards WHERE ${HOLDS_LEASE} FOR KEY SHARE) AS shard,
          unnest($4::text[], $5::json[]) AS changed (rule_id, stats)
        ON CONFLICT (shard_id, rule_id) DO UPDATE SET stats = excluded.stats`,
-      [
-        ...leaseValues(lease),
-        [...stats.keys()],
-        [...stats.values()].map((each) => JSON.stringify(each)),
-      ],
+      [...leaseValues(lease), [...stats.keys()], [...stats.values()].map((each) => JSON.stringify(each))],
     );
   }
 

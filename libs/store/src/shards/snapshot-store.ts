@@ -6,22 +6,25 @@ import type { Lease } from './shard-store';
 /** Of the storage: compressed UTF-8, a row for each chunk. The engine versions what is inside. */
 const SNAPSHOT_FORMAT = 1;
 
+/** With one chunk to a turn, a snapshot beside large entries took so long that the log outran it. */
+const TURN_MS = 50;
+
 const USUAL_CHUNK_BYTES = 640 * 1024;
 
 /** A snapshot counts for nothing until a shard refers to it, so it is written outside any transaction. */
 export class SnapshotStore {
   constructor(private readonly database: Database) {}
 
-  /** Draws one chunk at a time, and other work runs in between. Gives the snapshot's id. */
+  /** Draws chunks in short turns, and other work runs in between. Gives the snapshot's id. */
   async write(lease: Lease, chunks: Iterable<string>): Promise<number> {
     const { id } = (await this.database.row<{ id: number }>(
       'INSERT INTO snapshots (shard_id, epoch, format) VALUES ($1, $2, $3) RETURNING id',
       [lease.shardId, lease.epoch, SNAPSHOT_FORMAT],
     ))!;
     let count = 0;
-    for (const chunk of chunks) {
-      const body = compress(chunk);
-      await this.database.execute('INSERT INTO snapshot_chunks VALUES ($1, $2, $3)', [id, count++, body]);
+    for (const bodies of inTurns(chunks)) {
+      const rows = bodies.map((_, at) => `($1, ${count++}, $${at + 2})`);
+      await this.database.execute(`INSERT INTO snapshot_chunks VALUES ${rows.join()}`, [id, ...bodies]);
     }
     await this.database.execute('UPDATE snapshots SET chunk_count = $2 WHERE id = $1', [id, count]);
     return id;
@@ -62,4 +65,16 @@ export class SnapshotStore {
     );
     return removed > 0;
   }
+}
+
+function* inTurns(chunks: Iterable<string>): Iterable<Buffer[]> {
+  const bodies: Buffer[] = [];
+  let turnEndsMs = performance.now() + TURN_MS;
+  for (const chunk of chunks) {
+    bodies.push(compress(chunk));
+    if (performance.now() < turnEndsMs) continue;
+    yield bodies.splice(0);
+    turnEndsMs = performance.now() + TURN_MS;
+  }
+  if (bodies.length > 0) yield bodies;
 }
