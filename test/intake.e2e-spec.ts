@@ -81,9 +81,13 @@ function intakeOn(backend: 'postgres' | 'redis') {
       [{ stream: 'no such/name', events: [{}] }, /^stream: /],
       ['text', /expected an object/],
     ] as const;
-    const jobs = await queue.addBulk(bad.map(([data]) => ({ name: 'events', data, opts: { attempts: 3 } })));
+    // Paused, so that the good jobs find the bad ones between them in line.
+    await queue.pause();
     await addEach('mixed', [0]);
-    await expectInOrder('mixed', 1);
+    const jobs = await queue.addBulk(bad.map(([data]) => ({ name: 'events', data, opts: { attempts: 3 } })));
+    await addEach('mixed', [1]);
+    await queue.resume();
+    await expectInOrder('mixed', 2);
     for (const [at, [, reason]] of bad.entries()) {
       expect(await finished(jobs[at]!)).toMatchObject({
         failedReason: expect.stringMatching(reason),
@@ -101,12 +105,13 @@ function intakeOn(backend: 'postgres' | 'redis') {
 
   it("keeps a producer's order with two workers, across a Postgres restart", async () => {
     const failedBefore = await queue.getFailedCount();
-    await addEach('restart', range(0, 200));
+    // More than share one commit, so that the outage comes between commits.
+    await addEach('restart', range(0, 600));
     await waitFor(async () => (await stored('restart')).length > 0);
     await postgres.stop();
     await waitFor(async () => (await service.get('/health/ready')).status === 503);
     await postgres.start();
-    await expectInOrder('restart', 200);
+    await expectInOrder('restart', 600);
     expect(await queue.getFailedCount()).toBe(failedBefore);
   });
 

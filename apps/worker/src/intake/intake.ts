@@ -8,16 +8,14 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type BeforeApplicationShutdown, type OnApplicationBootstrap } from '@nestjs/common';
-import { Logger, Queues } from '@tocsin/runtime';
-import { Appender, OverloadedError, UnavailableError } from '@tocsin/store';
-import { InputError } from '@tocsin/values';
+import { Logger, Queues, Settings } from '@tocsin/runtime';
+import { Appender, Database } from '@tocsin/store';
 import { Job, UnrecoverableError, type JobJson, type Queue, type Worker } from 'bullmq';
-import { readJob } from './job-events';
+import { JobStorer, type Outcome } from './job-storer';
 
 const QUEUE_NAME = 'tocsin-events';
 const SWEEP_INTERVAL_MS = 2000;
 const RETRY_PAUSE_MS = 500;
-const MAX_REASON_CHARS = 2000;
 /** The token with which BullMQ moves a job whoever holds its lock. */
 const ANY_HOLDER = '0';
 
@@ -25,28 +23,33 @@ const WORKER_OPTIONS = {
   skipStalledCheck: true,
   // Locks are never renewed: a sweep, not an expiry, decides that a job was left behind.
   lockDuration: 24 * 3_600_000,
-  removeOnComplete: { count: 1000 },
   removeOnFail: { count: 1000 },
 };
 
-/** A job's return value, or why it failed. */
-type Outcome = { accepted: number; late: number } | UnrecoverableError;
+/** On Postgres, trimming by count reads all the jobs kept at every completion, which halved the rate. */
+const KEPT_COMPLETED = { redis: { count: 1000 }, postgres: { age: 600 } };
 
 @Injectable()
 export class Intake implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly queue: Queue<unknown>;
   private readonly worker: Worker<unknown>;
+  private readonly storer: JobStorer;
   private readonly stopping = new AbortController();
   private inHand: { id: string | undefined; done: Promise<unknown> } | undefined;
   private activeAtLastSweep = new Set<string>();
 
   constructor(
     private readonly queues: Queues,
-    private readonly appender: Appender,
     private readonly log: Logger,
+    database: Database,
+    settings: Settings,
   ) {
     this.queue = queues.queue(QUEUE_NAME);
-    this.worker = queues.worker(QUEUE_NAME, null, WORKER_OPTIONS);
+    this.worker = queues.worker(QUEUE_NAME, null, {
+      ...WORKER_OPTIONS,
+      removeOnComplete: KEPT_COMPLETED[queues.backend],
+    });
+    this.storer = new JobStorer(this.queue, new Appender(database, settings.maxLagEvents), log);
   }
 
   async onApplicationBootstrap(): Promise<void> {
@@ -92,7 +95,6 @@ export class Intake implements OnApplicationBootstrap, BeforeApplicationShutdown
 
   /** Gives the next job, if completing this one fetched it. */
   private async settle(job: Job<unknown>, token: string): Promise<Job<unknown> | undefined> {
-    if (this.queues.backend === 'redis') await this.storeThoseAhead(job);
     const outcome = await this.storePatiently(job);
     if (outcome instanceof Error) {
       this.log.warn({ jobId: job.id, reason: outcome.message }, 'a job of events was refused');
@@ -104,32 +106,18 @@ export class Intake implements OnApplicationBootstrap, BeforeApplicationShutdown
     return next ? Job.fromJSON<unknown>(this.worker, next, nextId) : undefined;
   }
 
-  /** Redis forgets the concurrency with its data, and until the next sweep several jobs may be active. */
-  private async storeThoseAhead(job: Job<unknown>): Promise<void> {
-    const activeIds = await this.activeIds();
-    for (const id of activeIds.slice(0, Math.max(0, activeIds.indexOf(job.id!)))) {
-      const ahead = await this.loadActive(id);
-      if (ahead) await this.storePatiently(ahead);
-    }
-  }
-
   private async sweep(): Promise<void> {
     if ((await this.queue.getGlobalConcurrency()) !== 1) await this.queue.setGlobalConcurrency(1);
-    const activeIds = await this.activeIds();
+    const activeIds = await this.queue.getRanges(['active'], 0, -1, true);
     const leftBehind = activeIds.filter((id) => this.activeAtLastSweep.has(id) && id !== this.inHand?.id);
     this.activeAtLastSweep = new Set(activeIds);
     for (const id of leftBehind) {
       const job = await this.loadActive(id);
       if (!job) continue;
-      await this.store(job);
+      await this.storer.store(job);
       // Not completed from here, lest the id is another job's by now. Its next taker finds it stored.
       await job.moveToWait(ANY_HOLDER);
     }
-  }
-
-  /** Oldest first. */
-  private activeIds(): Promise<string[]> {
-    return this.queue.getRanges(['active'], 0, -1, true);
   }
 
   private async loadActive(id: string): Promise<Job<unknown> | undefined> {
@@ -147,26 +135,12 @@ export class Intake implements OnApplicationBootstrap, BeforeApplicationShutdown
   private async storePatiently(job: Job<unknown>): Promise<Outcome> {
     for (;;) {
       try {
-        return await this.store(job);
+        return await this.storer.storeInTurn(job);
       } catch (error) {
         if (!this.isRunning) throw error;
         this.queues.report(QUEUE_NAME, error);
         await this.pause(RETRY_PAUSE_MS);
       }
-    }
-  }
-
-  /** Throws only what is worth trying again. */
-  private async store(job: Job<unknown>): Promise<Outcome> {
-    try {
-      const { accepted, late } = await this.appender.append(await readJob(job));
-      return { accepted, late };
-    } catch (error) {
-      if (error instanceof UnavailableError || error instanceof OverloadedError) throw error;
-      if (!(error instanceof InputError)) this.log.error({ error, jobId: job.id }, 'could not store a job');
-      const reason = (error instanceof Error ? error.message : String(error)).slice(0, MAX_REASON_CHARS);
-      // It may quote the job's text, and Postgres would refuse to record these characters.
-      return new UnrecoverableError(reason.replace(/[\0\p{Cs}]/gu, '\uFFFD'));
     }
   }
 }

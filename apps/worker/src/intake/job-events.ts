@@ -19,7 +19,11 @@ export async function readJob(job: Job<unknown>): Promise<AppendRequest> {
       typeof events === 'string'
         ? await readEvents(Buffer.from(events), { headers: {} })
         : checkEvents(events),
-    // The id alone is not enough: ids start again when Redis loses its data, and producers reuse their own.
-    idempotencyKey: `queue:${job.id!}:${job.timestamp}`,
+    idempotencyKey: keyOf(job),
   };
+}
+
+/** The id alone is not enough: ids start again when Redis loses its data, and producers reuse their own. */
+export function keyOf(job: Job<unknown>): string {
+  return `queue:${job.id!}:${job.timestamp}`;
 }
