@@ -32,7 +32,8 @@ function intakeOn(backend: 'postgres' | 'redis') {
 
   beforeAll(async () => {
     [postgres, redis] = await Promise.all([startPostgres(), backend === 'redis' ? startRedis() : undefined]);
-    const options = { databaseUrl: postgres.url, env: { REDIS_URL: redis?.url } };
+    // So little lag is allowed that jobs are also put off while matching catches up.
+    const options = { databaseUrl: postgres.url, env: { REDIS_URL: redis?.url, TOCSIN_MAX_LAG: '100' } };
     [service, secondWorker] = await Promise.all([
       startService(options),
       startService({ ...options, role: 'worker' }),
@@ -81,6 +82,7 @@ function intakeOn(backend: 'postgres' | 'redis') {
       [{ stream: 'no such/name', events: [{}] }, /^stream: /],
       ['text', /expected an object/],
     ] as const;
+    await service.put('/streams/mixed', { time: { field: 'timestamp' } });
     // Paused, so that the good jobs find the bad ones between them in line.
     await queue.pause();
     await addEach('mixed', [0]);
