@@ -6,12 +6,17 @@ jest.setTimeout(120_000);
 
 let databaseUrl: string;
 let apis: Service[];
+let workers: Promise<Service[]> | undefined;
 
 beforeAll(async () => {
   databaseUrl = await createDatabase();
   const env = { TOCSIN_MAX_LAG: '5000' };
   apis = await Promise.all([1, 2].map(() => startService({ role: 'api', databaseUrl, env })));
 });
+
+function startWorkers(): Promise<Service[]> {
+  return (workers ??= Promise.all([1, 2].map(() => startService({ role: 'worker', databaseUrl }))));
+}
 
 async function shardsPerWorker({ name }: TestStream): Promise<number[]> {
   const sql = `SELECT count(*)::int FROM shards JOIN streams ON streams.id = stream_id
@@ -32,13 +37,15 @@ describe('with no worker', () => {
     expect(await stream.read()).toMatchObject({ events: 5000, lag: 5000 });
     await other.send(events);
 
-    await Promise.all([1, 2].map(() => startService({ role: 'worker', databaseUrl })));
+    await startWorkers();
     await waitFor(async () => (await stream.read()).lag === 0);
     await stream.send(events);
   });
 });
 
 describe('with two APIs and two workers', () => {
+  beforeAll(startWorkers);
+
   it('judges each event by the rule and table saved just before it, on whichever instance', async () => {
     const stream = await TestStream.create(apis[0]!, { time: 'arrival', shards: 2 });
     const rounds = Array.from({ length: 40 }, (_, round) => round);

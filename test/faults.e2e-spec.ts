@@ -79,7 +79,8 @@ describe('under load, no alert is lost or doubled', () => {
     ]);
     const receiver = await subscribe(service);
     const load = await OrderLoad.start(service, { shards: 4 });
-    const ownerCount = async () => (await query(databaseUrl, 'SELECT DISTINCT owner FROM shards')).length;
+    const ownerCount = async () =>
+      (await query(databaseUrl, 'SELECT count(DISTINCT owner)::int FROM shards'))[0].count;
     await load.progress();
     await waitFor(async () => (await ownerCount()) === 2);
 

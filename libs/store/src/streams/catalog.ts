@@ -71,8 +71,8 @@ export async function createStream(tx: Transaction, name: string, shards = 1): P
   if (await tx.row('SELECT FROM streams WHERE name = $1', [name])) return;
   const created = await tx.execute(
     `WITH stream AS (
-       INSERT INTO streams (name, salt, retention_ms, shards, clock, retention)
-       SELECT $1, $2, $3, $4, $5, $7 WHERE (SELECT count(*) FROM streams) < $6
+       INSERT INTO streams (name, salt, clock, shards, retention, retention_ms)
+       SELECT $1, $2, $3, $4, $5, $6 WHERE (SELECT count(*) FROM streams) < ${MAX_STREAMS}
        RETURNING id
      )
      INSERT INTO shards
@@ -81,11 +81,10 @@ export async function createStream(tx: Transaction, name: string, shards = 1): P
     [
       name,
       randomUUID(),
-      parseDuration(DEFAULT_RETENTION),
-      shards,
       JSON.stringify(NEW_CLOCK),
-      MAX_STREAMS,
+      shards,
       DEFAULT_RETENTION,
+      parseDuration(DEFAULT_RETENTION),
     ],
   );
   if (created === 0) {
