@@ -11,7 +11,9 @@ it('the engine agrees with a naive matcher on random rules', () => {
   for (let seed = 0; seed < SEEDS; seed++) {
     const dice = new Dice(seed);
     const { rule, predicates } = randomRule(dice);
-    const events = randomEvents(dice, 4 + dice.below(6));
+    // Long enough for loops to become spans, unless the number of matches could double with each event.
+    const branches = /Any|Combinations|group/.test(JSON.stringify(rule));
+    const events = randomEvents(dice, 4 + dice.below(branches ? 6 : 16));
     const { alerts, warnings } = testRule({ rule, events });
     if (warnings.some(({ message }) => message.includes('shed'))) continue;
 
@@ -26,10 +28,13 @@ it('the engine agrees with a naive matcher on random rules', () => {
       events: events.map((e) => `${e.type}${e.v}@${e.timestamp % 1e5}`).join(' '),
     };
     const expected = naiveMatch(rule, events, predicates);
-    expect({ ...about, alerts: actual.map(canonicalJson).sort() }).toEqual({
+    const without = (some, others) => some.map(canonicalJson).filter((alert) => !others.includes(alert));
+    expect({
       ...about,
-      alerts: expected.map(canonicalJson).sort(),
-    });
+      extra: without(actual, expected.map(canonicalJson)),
+      missing: without(expected, actual.map(canonicalJson)),
+      count: actual.length,
+    }).toEqual({ ...about, extra: [], missing: [], count: expected.length });
     expect(new Set(alerts.map((alert) => alert.id)).size).toBe(alerts.length);
     compared += alerts.length;
   }

@@ -19,9 +19,12 @@ const isNegation = (step) => step.contiguity?.startsWith('not');
 const byInstant = (a: Instant, b: Instant) => a[0] - b[0] || a[1] - b[1];
 const leaves = (steps) => steps.flatMap((step) => (step.group ? leaves(step.group) : [step]));
 
-function timesOf({ times = 1 }) {
+const canBeEmpty = (step) =>
+  step.optional || step.times?.min === 0 || isNegation(step) || step.group?.every(canBeEmpty);
+
+function timesOf({ times = 1, group = undefined as any }) {
   const { min, max = Infinity } = typeof times === 'number' ? { min: times, max: times } : (times as any);
-  return { min: Math.max(1, min), max, optional: min === 0 };
+  return { min: group?.every(canBeEmpty) ? 1 : Math.max(1, min), max, optional: min === 0 };
 }
 
 /** What has been passed since the last event was taken. */
@@ -213,7 +216,7 @@ function release(rule, events, { lives, matches, timeouts }): NaiveAlert[] {
   const raise = (kind, { taken, when }) => {
     const steps = {};
     for (const { step, at } of taken) (steps[step] ??= []).push(events[at].i);
-    alerts.push({ kind, steps, timeMs: when[1] });
+    if (rule.on.includes(kind)) alerts.push({ kind, steps, timeMs: when[1] });
   };
   const difference = (a: Taken, b: Taken, of) => a.map((t, i) => of(t) - of(b[i])).find((d) => d !== 0) ?? 0;
   const waiting = matches.toSorted(

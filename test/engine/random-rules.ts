@@ -26,7 +26,7 @@ export function randomEvents(dice: Dice, count: number) {
   let timestamp = START_MS;
   return Array.from({ length: count }, (_, i) => ({
     i,
-    timestamp: (timestamp += dice.below(3) * 1000),
+    timestamp: (timestamp += dice.pick(0, 0, 1000, 2000)),
     type: dice.pick('a', 'a', 'b', 'b', 'c'),
     v: dice.below(10),
   }));
@@ -95,7 +95,7 @@ export function randomRule(dice: Dice): { rule: any; predicates: Record<string, 
     return Array.from({ length: 1 + dice.below(depth === 0 ? 3 : 2) }, (_, at) => element(at === 0, depth));
   }
 
-  const rule: any = { pattern: sequence(0), on: ['match', 'timeout'] };
+  const rule: any = { pattern: sequence(0), on: dice.pick(['match'], ['match', 'timeout']) };
   if (dice.chance(70) || /notFollowedBy|greedy/.test(JSON.stringify(rule)))
     rule.within = `${2 + dice.below(8)}s`;
   if (dice.chance(15)) rule.having = lookingBack();

@@ -29,7 +29,7 @@ export class RuleBook {
   save({ rule, version, partials }: RuleEntry): void {
     const latest = this.recordOf(rule.id).runners.at(-1);
     if (latest && !latest.draining && partials === 'kept') {
-      latest.raiser.use(compileRule(rule, this.automata), version);
+      latest.use(compileRule(rule, this.automata), version);
       return;
     }
     this.retire(rule.id, partials === 'dropped' ? 'dropped' : 'draining');

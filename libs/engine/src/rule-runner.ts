@@ -61,10 +61,19 @@ export class RuleRunner implements Indexed {
     this.triggers = workspace.tracer ? null : compiled.automaton.triggers;
     this.keyReader = KeyReader.of(compiled.keyPaths);
     this.raiser = new AlertRaiser(this.keyReader, workspace, this);
-    this.raiser.use(compiled, since);
+
     this.nfa = new Nfa(compiled.automaton, compiled.skip, this.moment, this.raiser, workspace.tracer);
     this.countsKeyless = this.owns('');
+    this.use(compiled, since);
     this.noteChange();
+  }
+
+  /** Moves to a version that keeps the partial matches. */
+  use(compiled: CompiledRule, version: number): void {
+    const { skip, having, rule } = compiled;
+    const skipsOwnStart = skip?.kind === 'toNext' || skip?.kind === 'pastLastEvent';
+    this.raiser.use(compiled, version);
+    this.nfa.longestWins = skipsOwnStart && !having && !rule.on.includes('timeout') && !this.workspace.tracer;
   }
 
   /** Of the moment's event. */
@@ -117,7 +126,7 @@ export class RuleRunner implements Indexed {
 
   restore(text: string, saved: SavedKey): void {
     const key = new KeyState(text, this, this.workspace.snapshots);
-    this.nfa.tally.open += loadKey(saved, this.nfa.automaton, key);
+    loadKey(saved, this.nfa.automaton, key, this.nfa.tally);
     this.keys.set(text, key);
     this.workspace.deadlines.bringForward(key, this.nfa.deadlineOfKey(key));
   }

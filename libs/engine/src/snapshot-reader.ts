@@ -78,7 +78,7 @@ export class SnapshotReader {
   private readRule({ rule, since, version, draining, copiesOwed }: RecordOf<'rule'>): void {
     if (this.runnerOf(rule.id, since)) return;
     const runner = this.rules.start(rule, since);
-    runner.raiser.use(runner.raiser.compiled, version);
+    runner.use(runner.raiser.compiled, version);
     runner.raiser.copiesOwed = copiesOwed;
     if (draining) this.rules.drain(runner);
   }

@@ -43,8 +43,9 @@ export function compileSyntax(
   };
 }
 
-/** A test on one object, such as a webhook's filter. */
+/** The filter of a webhook or silence. `now()` and `time(alert)` are the alert's time. */
 export function compileFilter(source: string, subject: 'alert'): (value: JsonObject) => boolean {
   const { evaluate } = compileExpression(source, { subject }, '');
-  return (value) => evaluate(bareScope(value)) === true;
+  return (alert) =>
+    evaluate(bareScope(alert, typeof alert.time === 'string' ? Date.parse(alert.time) : 0)) === true;
 }

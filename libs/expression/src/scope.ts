@@ -29,11 +29,11 @@ export interface Scope {
 }
 
 /** A scope with no steps, key or tables: all that a filter on one object needs. */
-export function bareScope(subject: JsonObject): Scope {
+export function bareScope(subject: JsonObject, nowMs = 0): Scope {
   return {
     subject,
     item: null,
-    nowMs: 0,
+    nowMs,
     key: () => ({}),
     table: () => null,
     events: () => [],
@@ -41,7 +41,7 @@ export function bareScope(subject: JsonObject): Scope {
     first: () => null,
     last: () => null,
     totals: () => NO_TOTALS,
-    timeOf: () => null,
+    timeOf: (value) => (value === subject ? nowMs : null),
     noteMismatch: () => undefined,
     noteError: () => undefined,
   };

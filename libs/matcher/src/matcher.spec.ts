@@ -113,6 +113,17 @@ it('records an error when the step to skip to took nothing', () => {
   expect(matcher.stats('r')!.lastError!.message).toContain('skip');
 });
 
+it('follows a long burst from one key without shedding', () => {
+  const pattern = [
+    { name: 'a', type: 'a', times: { min: 3 } },
+    { name: 'b', type: 'b' },
+  ];
+  const matcher = createMatcher({ rules: [{ id: 'r', within: '1m', skip: 'pastLastEvent', pattern }], time });
+  const alerts = matcher.push([...series(1600), at(5, { type: 'b' })]);
+  expect(alerts.map(({ steps }) => steps.a!.length)).toEqual([1600]);
+  expect(matcher.stats('r')).toMatchObject({ overflows: 0, openPartials: 0 });
+});
+
 describe('a rule past its limits sheds its own load', () => {
   const calm = { id: 'calm', pattern: [{ name: 'a' }] };
 

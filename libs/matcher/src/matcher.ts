@@ -20,6 +20,7 @@ import {
   type DecidedTime,
   decideTime,
   partialsAfterChange,
+  Pattern,
   type Rule,
   type RuleInput,
   type TimeSettings,
@@ -28,7 +29,7 @@ import { InputError, isJsonObject, type JsonObject, type Problem, under } from '
 import { Diagnosis } from './diagnosis';
 
 export interface MatcherOptions {
-  rules: readonly RuleInput[];
+  rules: readonly (RuleInput | Pattern)[];
   tables?: Readonly<Record<string, object>>;
   /** As on a stream, except that `quiet` is `hold` unless it is set: only events and `advanceTo` move time. */
   time?: TimeSettings;
@@ -66,7 +67,9 @@ export class Matcher {
     if (!Array.isArray(rules)) throw InputError.at('rules', 'expected a list of rules.');
     rules.forEach((input: unknown, at) => {
       const place = placeOfRule(at);
-      const { rule, warnings } = under(place, () => checkRule(input, `rule-${at + 1}`));
+      const { rule, warnings } = under(place, () =>
+        checkRule(input instanceof Pattern ? input.build() : input, `rule-${at + 1}`),
+      );
       if (this.rules.has(rule.id))
         throw InputError.at(`${place}.id`, `another rule has the id "${rule.id}".`);
       this.install(rule, warnings, place);

@@ -33,6 +33,8 @@ export interface Step {
   /** The bits of those that end the pattern. */
   endings: number;
   hasGaps: boolean;
+  /** The bit of its own loop's wait, if after a repetition the longer partial match can do all that the shorter can. */
+  supersedes: number;
   /** Those of its waits' rivals that have an `until`. */
   readonly stoppable: Rival[];
 }

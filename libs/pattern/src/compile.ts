@@ -1,6 +1,6 @@
 import { InputError, ProblemList } from '@tocsin/values';
-import type { Automaton, Guard, Rival, Step, Wait } from './automaton';
-import type { Condition } from './condition';
+import { hasTwoWaysToOneStep, sharedLoopOf, supersedingBit, triggersOf } from './analysis';
+import type { Automaton, Guard, Rival, Wait } from './automaton';
 import { type Element, isNegation, lineageOf, readElements, type StepDefinition, stepsOf } from './elements';
 import { type Route, routesFrom, routesIntoPattern } from './routes';
 import { Steps } from './steps';
@@ -28,6 +28,10 @@ export function compilePattern(
     step.waits = compiler.waitsOf(element, routesFrom(element));
     step.endings = step.waits.reduce((bits, { kind, bit }) => (kind === 'take' ? bits : bits | bit), 0);
     step.hasGaps = step.waits.some((wait) => wait.maxGapMs !== Infinity);
+    step.supersedes = supersedingBit(
+      step,
+      steps.expressions.some(({ reads }) => reads.steps),
+    );
   }
   return {
     steps: steps.all,
@@ -53,7 +57,9 @@ class WaitCompiler {
       // Only a greedy last step holds back the match itself.
       const holders = kind === 'complete' && route.greedy.includes(this.lastStep) ? routes.slice(0, at) : [];
       const rivals =
-        kind === 'complete' ? [] : route.greedy.map((element) => this.rivalOf(element, from, route));
+        kind === 'complete'
+          ? []
+          : route.greedy.map((loop, nth) => this.rivalOf(loop, from, nth === 0 && loop === from));
       const guards = [
         ...route.negations.map((negation) => this.guardOf(negation, null)),
         ...this.loopGuards(route),
@@ -76,7 +82,8 @@ class WaitCompiler {
         refusal: route.to && route.repeats !== route.to ? this.steps.untilOf(route.to) : null,
         rivals,
         heldBy: holders.reduce(
-          (bits, other, bit) => (other.to === this.lastStep ? bits | (1 << bit) : bits),
+          (bits, other, bit) =>
+            other.to === this.lastStep && (other.repeats ?? other.to) === other.to ? bits | (1 << bit) : bits,
           0,
         ),
         maxGapMs: maxGapOf(route),
@@ -102,10 +109,10 @@ class WaitCompiler {
       );
   }
 
-  private rivalOf(loop: Element, from: Element | null, route: Route): Rival {
+  private rivalOf(loop: Element, from: Element | null, begun: boolean): Rival {
     const step = this.steps.stepOf(loop);
     const until = this.steps.untilOf(loop);
-    const begun = loop === route.leaves[0];
+
     if (!until || !from) return { step, begun, until, stoppedBit: 0 };
 
     const { stoppable } = this.steps.stepOf(from);
@@ -166,28 +173,4 @@ function negationsAfter(element: Element): Element[] {
   const taker = following.findIndex((sibling) => !isNegation(sibling));
   if (taker >= 0) return following.slice(0, taker);
   return parent.max === 1 ? [...following, ...negationsAfter(parent)] : following;
-}
-
-function hasTwoWaysToOneStep(waits: readonly Wait[]): boolean {
-  const targets = waits.filter((wait) => wait.kind === 'take').map((wait) => wait.step);
-  return new Set(targets).size < targets.length;
-}
-
-function sharedLoopOf([entry, ...others]: readonly Wait[]): Wait | null {
-  if (!entry || others.length > 0 || entry.step.loop.min < 2 || entry.step.groups.length > 0) return null;
-  const again = entry.step.waits[0]!;
-  const guards = again.guards.filter((guard) => guard.after === null);
-  const conditions = [entry.step.condition, ...again.untils, ...guards.map((guard) => guard.step.condition)];
-  const inStep =
-    again.contiguity !== 'followedByAny' && conditions.every((condition) => !condition.readsSteps);
-  return inStep ? { ...again, guards } : null;
-}
-
-function triggersOf(start: readonly Wait[], steps: readonly Step[]): Condition[] | null {
-  const waits = steps.flatMap((step) => step.waits);
-  const minds = (wait: Wait): boolean =>
-    (wait.kind === 'take' && wait.contiguity === 'next') || wait.guards.some((guard) => guard.nextOnly);
-  const untils = [...start, ...waits].flatMap((wait) => [...wait.untils, wait.refusal ?? []].flat());
-  const conditions = [...new Set([...steps.map((step) => step.condition), ...untils])];
-  return waits.some(minds) || conditions.some((condition) => condition.readsSteps) ? null : conditions;
 }

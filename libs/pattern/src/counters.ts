@@ -1,14 +1,5 @@
 import { OWN_COUNT, type Wait } from './automaton';
-import type { Moment } from './moment';
-import { NO_ROUNDS, PartialMatch } from './partial-match';
-
-/** The partial match that results when `wait` takes the moment's event. */
-export function extend(parent: PartialMatch | null, wait: Wait, moment: Moment): PartialMatch {
-  const { step, repeats } = wait;
-  const count = parent !== null && repeats?.depth === OWN_COUNT ? parent.count + 1 : 1;
-  const rounds = step.groups.length === 0 ? NO_ROUNDS : roundsAfter(parent, wait);
-  return new PartialMatch(moment.subject, moment.nowMs, moment.ordinal, step, parent, count, rounds);
-}
+import { NO_ROUNDS, type PartialMatch } from './partial-match';
 
 /** The waits that a partial match's counters allow, as bits. */
 export function allowedWaits(partial: PartialMatch): number {
@@ -30,7 +21,8 @@ function groupsAllow(partial: PartialMatch, { repeats, leaves }: Wait): boolean 
   return leaves.every((group) => partial.countOf(group) >= group.min);
 }
 
-function roundsAfter(parent: PartialMatch | null, { step, repeats }: Wait): readonly number[] {
+/** The rounds of each repeating group, once `wait` has taken an event. */
+export function roundsAfter(parent: PartialMatch | null, { step, repeats }: Wait): readonly number[] {
   if (parent !== null && repeats?.depth === OWN_COUNT) return parent.rounds;
   return step.groups.map((group) => {
     const isNew =

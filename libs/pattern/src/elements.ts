@@ -78,7 +78,8 @@ function elementOf(definition: StepDefinition, path: string, parent: Element | n
     children: [],
     contiguity: definition.contiguity ?? 'followedBy',
     repetition: consecutive ? 'next' : allowCombinations ? 'followedByAny' : 'followedBy',
-    min: Math.max(min, 1),
+    // Rounds that take nothing make up any min.
+    min: definition.group?.every(canTakeNothing) ? 1 : Math.max(min, 1),
     max,
     optional: definition.optional === true || min === 0,
     maxGapMs: parseDuration(maxGap ?? '') ?? Infinity,
@@ -88,6 +89,11 @@ function elementOf(definition: StepDefinition, path: string, parent: Element | n
     ...(definition.group ?? []).map((child, at) => elementOf(child, `${prefix}[${at}]`, element)),
   );
   return element;
+}
+
+function canTakeNothing({ optional, times, contiguity, group }: StepDefinition): boolean {
+  if (optional || (typeof times === 'object' && times.min === 0)) return true;
+  return group ? group.every(canTakeNothing) : contiguity === 'notNext' || contiguity === 'notFollowedBy';
 }
 
 function fieldProblems(element: Element): Problem[] {

@@ -9,7 +9,7 @@ export type { StepDefinition } from './elements';
 export { KeyMatches, type Match } from './key-matches';
 export type { Listener, Observer } from './listener';
 export { Moment, type RuleContext } from './moment';
-export { Nfa, PARTIAL_LIMITS } from './nfa';
+export { Nfa } from './nfa';
 export { byStep, type PartialMatch } from './partial-match';
 export { loadKey, type SavedKey, saveKey } from './saved-key';
 export type { Skip } from './skip';

@@ -1,6 +1,4 @@
-import { NO_ROUNDS, PartialMatch } from './partial-match';
-import type { Step } from './automaton';
-import type { Moment } from './moment';
+import { NO_ROUNDS, type PartialMatch, Span } from './partial-match';
 
 /** A complete match. With a skip strategy it may be held back before it is released. */
 export interface Match {
@@ -41,17 +39,9 @@ export class KeyMatches {
     return (this.partials?.first ?? this.queueFirst)?.ordinal ?? Infinity;
   }
 
-  enqueue({ subject, nowMs, ordinal }: Moment, step: Step, starts: boolean): void {
+  enqueue(link: PartialMatch, starts: boolean): void {
     const last = this.queueLast;
-    const link = new PartialMatch(
-      subject,
-      nowMs,
-      ordinal,
-      step,
-      null,
-      last === null ? 1 : last.count + 1,
-      NO_ROUNDS,
-    );
+    link.count = last === null ? 1 : last.count + 1;
     link.waits = starts ? STARTS : 0;
     if (last === null) this.queueFirst = link;
     else last.next = link;
@@ -72,7 +62,7 @@ export class KeyMatches {
 
   /** The oldest partial match in the queue, as an object of its own. */
   oldestQueued(): PartialMatch {
-    return PartialMatch.spanning(this.queueFirst!, this.queueLast!, this.queueLength);
+    return this.queuedFrom(this.queueFirst!);
   }
 
   dequeue(): void {
@@ -85,11 +75,16 @@ export class KeyMatches {
   /** Every partial match, oldest first. Those from the queue wait on `queuedWaits`. */
   *all(queuedWaits: number): Generator<PartialMatch> {
     for (let partial = this.partials; partial !== null; partial = partial.next) yield partial;
-    for (let link = this.queueFirst, length = this.queueLength; link !== null; link = link.next, length--) {
+    for (let link = this.queueFirst; link !== null; link = link.next) {
       if (link.waits !== STARTS) continue;
-      const partial = PartialMatch.spanning(link, this.queueLast!, length);
+      const partial = this.queuedFrom(link);
       partial.waits = queuedWaits;
       yield partial;
     }
+  }
+
+  private queuedFrom(first: PartialMatch): Span {
+    const size = this.queueLast!.count - first.count + 1;
+    return new Span(first, this.queueLast!, size, null, size, NO_ROUNDS);
   }
 }

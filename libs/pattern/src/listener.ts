@@ -32,6 +32,8 @@ export interface Observer {
 /** Running counts for one version of a rule, over all its keys. */
 export class Tally {
   open = 0;
+  /** The sum of the depths of those in keys' lists. */
+  depth = 0;
   overflows = 0;
   /** By step: the partial matches that entered it, and the events that it took. */
   readonly reached: number[];
@@ -42,6 +44,11 @@ export class Tally {
     this.reached = new Array<number>(steps).fill(0);
     this.taken = this.reached.slice();
     this.takenAt = this.reached.slice();
+  }
+
+  close(partial: PartialMatch): void {
+    this.open--;
+    this.depth -= partial.depth;
   }
 
   countTake(step: number, entered: boolean, visit: number): void {

@@ -1,33 +1,36 @@
 import type { Automaton, Wait } from './automaton';
-import { allowedWaits, extend } from './counters';
+import { allowedWaits } from './counters';
+import { Extender } from './extender';
 import type { KeyMatches, Match } from './key-matches';
 import { type Listener, type Observer, Tally } from './listener';
 import type { Moment } from './moment';
+import { PartialList } from './partial-list';
 import type { PartialMatch } from './partial-match';
 import { Release } from './release';
+import { SharedLoop } from './shared-loop';
 import type { Skip } from './skip';
 import { Twins } from './twins';
 import { judge, leavesOpen, stoppedBits } from './verdict';
 import { PASSED_OVER, REPORTED, WAIT_BITS } from './wait-bits';
 
-/** Past one of these, the partial matches that began last are shed and counted as overflows. */
-export const PARTIAL_LIMITS = { perKey: 10_000, perRule: 2_000_000, eventsInOne: 250_000 };
-
 /**
- * Runs an automaton over one key at a time. Each pass takes the key's list apart and builds the next.
+ * Runs an automaton over one key at a time.
  * The loops on an event's path are indexed: `for…of` is too much bytecode for V8 to inline them.
  */
 export class Nfa {
   readonly tally: Tally;
   /** The earliest deadline that the last pass set or left. */
   dueMs = Infinity;
-  private readonly sharedLoop: Wait | null;
+  /**
+   * Set when a match always discards the shorter ones that began with it, and nothing else can tell them
+   * apart. Then a loop need not leave a branch behind at each repetition.
+   */
+  longestWins = false;
+  private readonly list: PartialList;
+  private readonly extender: Extender;
+  private readonly sharedLoop: SharedLoop | null;
   private readonly release: Release | null;
   private readonly twins: Twins | null;
-
-  private tail: PartialMatch | null = null;
-  private size = 0;
-  private shedding = false;
   private readonly completed: Match[] = [];
 
   constructor(
@@ -38,8 +41,11 @@ export class Nfa {
     private readonly observer: Observer | null,
   ) {
     this.tally = new Tally(automaton.steps.length);
+    this.list = new PartialList(this.tally, observer);
+    this.extender = new Extender(!automaton.ambiguous);
     // An explanation follows each partial match by itself, so it does without the shared queue.
-    this.sharedLoop = observer ? null : automaton.sharedLoop;
+    const again = observer ? null : automaton.sharedLoop;
+    this.sharedLoop = again && new SharedLoop(automaton, again, this.extender, this.tally);
     this.release = skip && new Release(skip, listener, this.tally, observer);
     this.twins = automaton.ambiguous ? new Twins() : null;
   }
@@ -54,9 +60,10 @@ export class Nfa {
 
   /** Shows the moment's event to a key. Its deadlines up to that time must have been expired. */
   advance(key: KeyMatches, mayStart: boolean): void {
-    let partial = this.beginPass(key);
+    this.dueMs = Infinity;
+    let partial = this.list.begin(key);
     while (partial !== null) {
-      const following = this.unlink(partial);
+      const following = this.list.unlink(partial);
       this.offer(key, partial, partial.step.waits, partial.waits);
       partial = following;
     }
@@ -68,16 +75,14 @@ export class Nfa {
   /** Ends the waits whose deadline is the moment's time or earlier. */
   expire(key: KeyMatches): void {
     const late: PartialMatch[] = [];
-    let partial = this.beginPass(key);
+    let partial = this.list.begin(key);
     while (partial !== null) {
-      const following = this.unlink(partial);
+      const following = this.list.unlink(partial);
       if (this.expireWaits(partial)) late.push(partial);
-      if ((partial.waits & WAIT_BITS) !== 0) this.keep(key, partial);
+      if ((partial.waits & WAIT_BITS) !== 0) this.list.keep(key, partial);
       partial = following;
     }
-    for (; this.queueDeadline(key) <= this.moment.nowMs; key.dequeue(), this.tally.open--) {
-      late.push(key.oldestQueued());
-    }
+    this.sharedLoop?.expire(key, this.moment.nowMs, late);
     // Only now, so that a twin which matched at this same deadline has had its say.
     for (const timeout of late) {
       timeout.waits |= REPORTED;
@@ -88,7 +93,7 @@ export class Nfa {
   }
 
   deadlineOfKey(key: KeyMatches): number {
-    let dueMs = this.queueDeadline(key);
+    let dueMs = this.sharedLoop?.deadlineOf(key) ?? Infinity;
     for (let partial = key.partials; partial !== null; partial = partial.next) {
       dueMs = Math.min(dueMs, this.deadlineOf(partial));
     }
@@ -105,43 +110,19 @@ export class Nfa {
     return Math.min(windowEndMs, partial.timeMs + gapMs);
   }
 
-  private beginPass(key: KeyMatches): PartialMatch | null {
-    const { partials } = key;
-    key.partials = null;
-    this.size = 0;
-    this.shedding = false;
-    this.dueMs = Infinity;
-    return partials;
-  }
-
-  private unlink(partial: PartialMatch): PartialMatch | null {
-    const { next } = partial;
-    partial.next = null;
-    this.tally.open--;
-    return next;
-  }
-
-  private keep(key: KeyMatches, partial: PartialMatch): void {
-    if (this.size >= PARTIAL_LIMITS.perKey) return this.shed(partial);
-    if (this.size++ === 0) key.partials = partial;
-    else this.tail!.next = partial;
-    this.tail = partial;
-    this.tally.open++;
-  }
-
-  private shed(partial: PartialMatch): void {
-    this.shedding = true;
-    this.tally.overflows++;
-    this.observer?.shed(partial);
+  private advanceQueue(key: KeyMatches, loop: SharedLoop, mayStart: boolean): void {
+    const ripe = loop.advance(key, this.moment, mayStart);
+    if (ripe !== null) this.open(key, ripe);
+    this.dueMs = Math.min(this.dueMs, loop.deadlineOf(key));
   }
 
   private endPass(key: KeyMatches): void {
     const { completed } = this;
-    this.tail = null;
+    this.list.end();
     this.twins?.settle(key.partials);
     if (completed.length === 0 && key.held === null) return;
-    if (this.release) this.release.run(key, completed, PARTIAL_LIMITS.perKey, this.shedding);
-    else for (const match of completed) this.listener.matched(match, this.shedding);
+    if (this.release) this.release.run(key, completed, this.list.shedding);
+    else for (const match of completed) this.listener.matched(match, this.list.shedding);
     // Setting the length to 0 would call the runtime and drop the array's storage.
     while (completed.length > 0) completed.pop();
   }
@@ -161,17 +142,18 @@ export class Nfa {
       else if (verdict === 'taken' || verdict === 'branched') {
         taking |= wait.bit;
         this.tally.countTake(wait.step.index, wait.repeats === null, this.moment.visit);
-        this.open(key, extend(partial, wait, this.moment));
+        this.open(key, this.extender.extend(partial, wait, this.moment));
       }
     }
     if (partial !== null) {
+      if (this.longestWins && (taking & partial.step.supersedes) !== 0) open &= ~WAIT_BITS;
       if (partial.step.stoppable.length > 0) open |= stoppedBits(partial, this.moment);
       partial.waits = open | PASSED_OVER;
       if (completes) this.complete(partial);
     }
     const survives = partial !== null && (partial.waits & WAIT_BITS) !== 0;
     this.observer?.offered(partial, survives);
-    if (survives) this.keep(key, partial);
+    if (survives) this.list.keep(key, partial);
   }
 
   /** Opens the waits of a partial match that has just taken an event. */
@@ -181,10 +163,7 @@ export class Nfa {
     partial.waits = allowedWaits(partial);
     if ((partial.waits & partial.step.endings) !== 0 && this.closeEndings(partial, 0)) this.complete(partial);
     if ((partial.waits & WAIT_BITS) === 0) return;
-    if (this.tally.open >= PARTIAL_LIMITS.perRule || partial.length >= PARTIAL_LIMITS.eventsInOne) {
-      return this.shed(partial);
-    }
-    this.keep(key, partial);
+    this.list.add(key, partial);
     // Without a gap, it keeps the deadline that its parent had.
     if (partial.parent === null || partial.step.hasGaps)
       this.dueMs = Math.min(this.dueMs, this.deadlineOf(partial));
@@ -235,40 +214,5 @@ export class Nfa {
     const timedOut = wasWaiting && (partial.waits & REPORTED) === 0;
     if (!timedOut && !completes && (partial.waits & WAIT_BITS) === 0) this.observer?.lapsed(partial);
     return timedOut;
-  }
-
-  /** One verdict serves the whole queue. Its oldest partial match leaves on reaching the loop's min. */
-  private advanceQueue(key: KeyMatches, again: Wait, mayStart: boolean): void {
-    const { moment, tally } = this;
-
-    const verdict = key.queueLast === null ? 'missed' : judge(again, key.queueLast, moment, 0, 0);
-    if (verdict === 'passedOver') return;
-    if (verdict !== 'taken') for (; key.queueFirst !== null; tally.open--) key.dequeue();
-
-    let starts = mayStart && judge(this.automaton.start[0]!, null, moment, 0, 0) === 'taken';
-    if (starts && tally.open >= PARTIAL_LIMITS.perRule) {
-      starts = false;
-      tally.overflows++;
-    }
-    if (!starts && key.queueFirst === null) return;
-    key.enqueue(moment, again.step, starts);
-    tally.countTake(again.step.index, starts, moment.visit);
-    if (starts) tally.open++;
-
-    if (key.queueLength === again.step.loop.min) {
-      const oldest = key.oldestQueued();
-      key.dequeue();
-      tally.open--;
-      this.open(key, oldest);
-    }
-    this.dueMs = Math.min(this.dueMs, this.queueDeadline(key));
-  }
-
-  private queueDeadline({ queueFirst, queueLast }: KeyMatches): number {
-    if (queueFirst === null) return Infinity;
-    return Math.min(
-      queueFirst.timeMs + this.automaton.withinMs,
-      queueLast!.timeMs + this.sharedLoop!.maxGapMs,
-    );
   }
 }

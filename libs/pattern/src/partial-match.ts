@@ -7,15 +7,13 @@ export const NO_ROUNDS: readonly number[] = [];
 /**
  * An event taken by a step. With the events before it, found through `parent`, it is a partial match;
  * so taking an event costs one small object, and branches share their history.
- *
- * One that leaves a shared loop has no parent, though its `length` is above 1. Its earlier events are
- * the links of that loop's queue, from `first` on through `next`.
  */
 export class PartialMatch {
   first: PartialMatch;
   /** Where the latest unbroken run of this step's events begins. */
   runStart: PartialMatch;
-  length: number;
+  /** The objects in its chain of parents, itself included. */
+  depth: number;
   /** The open waits of `step`, and flags: see wait-bits. */
   waits = 0;
   next: PartialMatch | null = null;
@@ -35,19 +33,14 @@ export class PartialMatch {
   ) {
     this.first = parent === null ? this : parent.first;
     this.runStart = parent !== null && parent.step === step ? parent.runStart : this;
-    this.length = parent === null ? 1 : parent.length + 1;
+    this.depth = parent === null ? 1 : parent.depth + 1;
   }
 
-  /** The partial match made of `length` links of a queue, from `first` to `last`. */
-  static spanning(first: PartialMatch, last: PartialMatch, length: number): PartialMatch {
-    const span = new PartialMatch(last.event, last.timeMs, last.ordinal, last.step, null, length, NO_ROUNDS);
-    if (length > 1) span.first = span.runStart = first;
-    span.length = length;
-    return span;
-  }
-
-  get isSpan(): boolean {
-    return this.parent === null && this.length > 1;
+  /** The number of events taken. */
+  get length(): number {
+    let length = sizeOf(this);
+    for (let taken = this.parent; taken !== null; taken = taken.parent) length += sizeOf(taken);
+    return length;
   }
 
   countOf(loop: Loop): number {
@@ -57,12 +50,47 @@ export class PartialMatch {
   /** Everything taken, oldest first. */
   history(): PartialMatch[] {
     const history = new Array<PartialMatch>(this.length);
-    let at = this.length - 1;
-    history[at] = this;
-    for (let taken = this.parent; taken !== null; taken = taken.parent) history[--at] = taken;
-    for (let link = this.first, to = 0; to < at; link = link.next!) history[to++] = link;
+    let end = putInto(history, history.length, this);
+    for (let taken = this.parent; taken !== null; taken = taken.parent) end = putInto(history, end, taken);
     return history;
   }
+}
+
+/**
+ * A run of one step's events, held as a stretch of a chain of links. Overlapping runs share the links, so
+ * n partial matches in one long loop take memory for n events and not for n². A link is a
+ * `PartialMatch` with no parent, whose `next` is the event that was taken after it.
+ */
+export class Span extends PartialMatch {
+  constructor(
+    readonly firstLink: PartialMatch,
+    readonly lastLink: PartialMatch,
+    readonly size: number,
+    parent: PartialMatch | null,
+    count: number,
+    rounds: readonly number[],
+  ) {
+    super(lastLink.event, lastLink.timeMs, lastLink.ordinal, lastLink.step, parent, count, rounds);
+    if (parent === null) this.first = this.runStart = firstLink;
+  }
+
+  links(): PartialMatch[] {
+    const links = new Array<PartialMatch>(this.size);
+    putInto(links, this.size, this);
+    return links;
+  }
+}
+
+function sizeOf(taken: PartialMatch): number {
+  return taken instanceof Span ? taken.size : 1;
+}
+
+/** Puts its events just before `end`, and gives where they begin. */
+function putInto(history: PartialMatch[], end: number, taken: PartialMatch): number {
+  const start = end - sizeOf(taken);
+  let link = taken instanceof Span ? taken.firstLink : taken;
+  for (let at = start; at < end; at++, link = link.next!) history[at] = link;
+  return start;
 }
 
 /** Something of each taken event, by step name, as an alert shows its events. */

@@ -1,5 +1,6 @@
 import type { KeyMatches, Match } from './key-matches';
 import type { Listener, Observer, Tally } from './listener';
+import { PARTIAL_LIMITS } from './partial-list';
 import type { PartialMatch } from './partial-match';
 import { releaseOrder, resumeOrdinal, type Skip } from './skip';
 
@@ -12,7 +13,7 @@ export class Release {
     private readonly observer: Observer | null,
   ) {}
 
-  run(key: KeyMatches, completed: readonly Match[], limit: number, shedding: boolean): void {
+  run(key: KeyMatches, completed: readonly Match[], shedding: boolean): void {
     let held = key.held ?? [];
     if (completed.length > 0) held = held.concat(completed).sort(releaseOrder);
 
@@ -32,7 +33,7 @@ export class Release {
     }
 
     if (at === 0 && completed.length === 0) return;
-    const kept = held.slice(at, at + limit);
+    const kept = held.slice(at, at + PARTIAL_LIMITS.perKey);
     this.tally.overflows += held.length - at - kept.length;
     this.tally.open += kept.length - (key.held?.length ?? 0);
     key.held = kept.length > 0 ? kept : null;
@@ -41,12 +42,14 @@ export class Release {
   }
 
   private discardPartials(key: KeyMatches, resumeAt: number, by: PartialMatch): void {
-    for (; key.earliestOrdinal < resumeAt; this.tally.open--) {
+    while (key.earliestOrdinal < resumeAt) {
       const partial = key.partials;
       if (partial === null) {
         key.dequeue();
+        this.tally.open--;
         continue;
       }
+      this.tally.close(partial);
       key.partials = partial.next;
       partial.next = null;
       this.observer?.skipped(partial, by);

@@ -1,7 +1,8 @@
 import type { JsonObject } from '@tocsin/values';
-import type { Automaton, Step } from './automaton';
+import type { Automaton } from './automaton';
 import { type KeyMatches, STARTS } from './key-matches';
-import { NO_ROUNDS, PartialMatch } from './partial-match';
+import type { Tally } from './listener';
+import { NO_ROUNDS, PartialMatch, Span } from './partial-match';
 import { PASSED_OVER, REPORTED } from './wait-bits';
 
 /**
@@ -10,20 +11,20 @@ import { PASSED_OVER, REPORTED } from './wait-bits';
  */
 export interface SavedKey {
   events: [ordinal: number, timeMs: number, event: JsonObject][];
-  /** Each comes after its parent. A span has no parent, and covers `count` links from `firstLink` on. */
+  /** Each comes after its parent. One with a `span` stands for that stretch of links. */
   taken: {
     event: number;
     step: string;
     count: number;
     rounds?: readonly number[];
     parent?: number;
-    firstLink?: number;
+    span?: [first: number, last: number, size: number];
   }[];
   /** `stopped` names the greedy steps whose `until` has held. */
   partials: { taken: number; waits: string[]; reported?: true; passedOver?: true; stopped?: string[] }[];
   held?: { taken: number; timeMs: number; ordinal: number }[];
-  /** Events of the first step's loop, which several partial matches share. */
-  links?: { event: number; next?: number; starts?: true }[];
+  /** Chains of a loop's events, which several partial matches share. */
+  links?: { event: number; step: string; next?: number; starts?: true }[];
   /** From this link on, each that `starts` begins a partial match which is still below the loop's min. */
   queue?: number;
 }
@@ -42,7 +43,12 @@ export function saveKey(key: KeyMatches): SavedKey {
     for (let link: PartialMatch | null = first; link && !places.has(link); link = link.next) {
       places.set(link, links.length);
       const next = link.next ? (places.get(link.next) ?? links.length + 1) : undefined;
-      links.push({ event: saveEvent(link), next, starts: link.waits === STARTS || undefined });
+      links.push({
+        event: saveEvent(link),
+        step: link.step.name,
+        next,
+        starts: link.waits === STARTS || undefined,
+      });
     }
     return places.get(first)!;
   };
@@ -59,7 +65,10 @@ export function saveKey(key: KeyMatches): SavedKey {
         count,
         rounds: rounds.length > 0 ? rounds : undefined,
         parent: parent ? places.get(parent) : undefined,
-        firstLink: taken.isSpan ? saveLinks(taken.first) : undefined,
+        span:
+          taken instanceof Span
+            ? [saveLinks(taken.firstLink), saveLinks(taken.lastLink), taken.size]
+            : undefined,
       });
     }
     return places.get(last)!;
@@ -86,35 +95,30 @@ export function saveKey(key: KeyMatches): SavedKey {
   return saved;
 }
 
-/** Fills an empty `key`, and gives the number of partial and held matches in it. */
-export function loadKey(saved: SavedKey, automaton: Automaton, key: KeyMatches): number {
+/** Fills an empty `key`, and counts what is in it. */
+export function loadKey(saved: SavedKey, automaton: Automaton, key: KeyMatches, tally: Tally): void {
   const make = (
     event: number,
-    step: Step,
+    step: string,
     parent: PartialMatch | null,
     count: number,
     rounds = NO_ROUNDS,
   ): PartialMatch => {
     const [ordinal, timeMs, value] = saved.events[event]!;
-    return new PartialMatch(value, timeMs, ordinal, step, parent, count, rounds);
+    return new PartialMatch(value, timeMs, ordinal, named(automaton.steps, step), parent, count, rounds);
   };
 
-  const links = (saved.links ?? []).map(({ event }) => make(event, automaton.steps[0]!, null, 1));
+  const links = (saved.links ?? []).map(({ event, step }) => make(event, step, null, 1));
   saved.links?.forEach(({ next, starts }, at) => {
     links[at]!.next = next === undefined ? null : links[next]!;
     links[at]!.waits = starts ? STARTS : 0;
   });
 
   const taken: PartialMatch[] = [];
-  for (const { event, step, count, rounds, parent, firstLink } of saved.taken) {
-    const last = make(
-      event,
-      named(automaton.steps, step),
-      parent === undefined ? null : taken[parent]!,
-      count,
-      rounds,
-    );
-    taken.push(firstLink === undefined ? last : PartialMatch.spanning(links[firstLink]!, last, count));
+  for (const { event, step, count, rounds = NO_ROUNDS, parent, span } of saved.taken) {
+    const before = parent === undefined ? null : taken[parent]!;
+    if (span) taken.push(new Span(links[span[0]]!, links[span[1]]!, span[2], before, count, rounds));
+    else taken.push(make(event, step, before, count, rounds));
   }
 
   for (const { taken: at, waits, reported, passedOver, stopped } of saved.partials.toReversed()) {
@@ -125,11 +129,12 @@ export function loadKey(saved: SavedKey, automaton: Automaton, key: KeyMatches):
       if (stopped?.includes(step.name)) partial.waits |= stoppedBit;
     partial.next = key.partials;
     key.partials = partial;
+    tally.depth += partial.depth;
   }
   key.held =
     saved.held?.map(({ taken: at, timeMs, ordinal }) => ({ partial: taken[at]!, timeMs, ordinal })) ?? null;
   const queued = saved.queue === undefined ? 0 : key.adoptQueue(links[saved.queue]!);
-  return saved.partials.length + (saved.held?.length ?? 0) + queued;
+  tally.open += saved.partials.length + (saved.held?.length ?? 0) + queued;
 }
 
 function named<Item extends { name: string }>(items: readonly Item[], name: string): Item {

@@ -1,11 +1,11 @@
 import { addToTotals, joinTotals, type Measure, NO_TOTALS, type Totals } from '@tocsin/expression';
-import { lastTakenBy, type PartialMatch } from './partial-match';
+import { lastTakenBy, type PartialMatch, Span } from './partial-match';
 
 /** Totals remembered on a taken event, in a short list with one entry for each field asked about. */
 export interface Memo {
   readonly measure: Measure;
   readonly totals: Totals;
-  /** On a link of a queue, `totals` runs from that link to a pivot, and this covers what came after. */
+  /** On a link, `totals` runs from that link to a pivot, and this covers what came after. */
   readonly afterPivot: RunningTotals | null;
   readonly next: Memo | null;
 }
@@ -28,27 +28,29 @@ export function totalsOf(step: number, partial: PartialMatch | null, measure: Me
     pending.push(taken);
   }
   for (const taken of pending.reverse()) {
-    totals = taken.isSpan ? spanTotals(taken, measure) : addToTotals(totals, measure(taken.event));
+    totals =
+      taken instanceof Span
+        ? joinTotals(totals, spanTotals(taken, measure))
+        : addToTotals(totals, measure(taken.event));
     taken.memo = { measure, totals, afterPivot: null, next: taken.memo };
   }
   return totals;
 }
 
 /**
- * Successive spans of a queue overlap in all but one event. So one backward pass gives each link its
+ * Successive spans of a chain overlap in all but one event. So one backward pass gives each link its
  * totals up to a pivot, and those serve every span that starts before it.
  */
-function spanTotals(span: PartialMatch, measure: Measure): Totals {
-  let memo = memoOf(span.first, measure);
+function spanTotals(span: Span, measure: Measure): Totals {
+  let memo = memoOf(span.firstLink, measure);
   if (!memo?.afterPivot || memo.afterPivot.last.ordinal > span.ordinal) {
-    const links = span.history().slice(0, -1);
-    const afterPivot = { last: links.at(-1)!, totals: NO_TOTALS };
+    const afterPivot = { last: span.lastLink, totals: NO_TOTALS };
     let totals = NO_TOTALS;
-    for (const link of links.reverse()) {
+    for (const link of span.links().reverse()) {
       totals = addToTotals(totals, measure(link.event));
       link.memo = { measure, totals, afterPivot, next: without(link.memo, measure) };
     }
-    memo = span.first.memo!;
+    memo = span.firstLink.memo!;
   }
   const running = memo.afterPivot!;
   while (running.last.ordinal < span.ordinal) {

@@ -28,6 +28,7 @@ export class Steps {
       waits: [],
       endings: 0,
       hasGaps: false,
+      supersedes: 0,
       stoppable: [],
     }));
     for (const element of descendantsOf(root)) {
