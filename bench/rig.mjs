@@ -14,10 +14,16 @@ const OUR_SETTINGS = /^(HOST|PORT|DATABASE_URL|REDIS_URL|TOCSIN_.*|npm_.*)$/;
 /** Gives `work` a rig, and afterwards stops whatever it started. */
 export async function withRig(work) {
   const rig = new Rig();
+  const stopAll = async () => {
+    while (rig.stops.length > 0) await rig.stops.pop()();
+  };
+  const quit = () => stopAll().then(() => process.exit(1));
+  process.on('SIGINT', quit).on('SIGTERM', quit);
   try {
     return await work(rig);
   } finally {
-    for (const stop of rig.stops.reverse()) await stop();
+    process.off('SIGINT', quit).off('SIGTERM', quit);
+    await stopAll();
   }
 }
 

@@ -85,7 +85,7 @@ async function bulk() {
 }
 
 async function single() {
-  const lines = linesOf('logins', 100_000);
+  const lines = linesOf('logins', 40_000);
   await withRig(async (rig) => {
     const tocsin = await rig.serve();
     await prepare(tocsin, 'default', workloads.logins.rules, { time: 'arrival' });

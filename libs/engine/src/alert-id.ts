@@ -3,6 +3,9 @@ import { hashText, scramble } from '@tocsin/values';
 
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
+// Taken once: each call through another lib's index goes by a getter.
+const mix = scramble;
+
 export type IdSeed = readonly [number, number, number];
 
 export function idSeedOf(streamId: string, ruleId: string, version: number): IdSeed {
@@ -15,14 +18,16 @@ export function idSeedOf(streamId: string, ruleId: string, version: number): IdS
  * what makes a match the one it is. No count of earlier alerts enters it, so sharding cannot change it.
  */
 export function alertId(seed: IdSeed, timeMs: number, history: PartialMatch[], variant: number): string {
-  let [a, b, c] = seed;
-  a ^= scramble(variant);
+  let a = seed[0] ^ mix(variant);
+  let b = seed[1];
+  let c = seed[2];
   for (const { ordinal, step } of history) {
-    a = scramble(a ^ ordinal) + c;
-    b = scramble(b + step.index + 128 * Math.floor(ordinal / 2 ** 32)) ^ a;
-    c = scramble(c ^ b);
+    a = mix(a ^ ordinal) + c;
+    b = mix(b + step.index + 128 * Math.floor(ordinal / 2 ** 32)) ^ a;
+    c = mix(c ^ b);
   }
-  [a, b] = [scramble(a ^ c), scramble(b + c)];
+  a = mix(a ^ c);
+  b = mix(b + c);
   const time = Math.max(0, Math.floor(timeMs));
   const high = Math.floor(time / 2 ** 16);
   const version = 0x8000 | (a & 0x0fff);

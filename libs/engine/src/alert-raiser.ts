@@ -10,6 +10,7 @@ import type { CompiledRule } from '@tocsin/rules';
 import type { JsonObject, JsonValue, Problem } from '@tocsin/values';
 import type { Alert } from './alert';
 import { alertId, type IdSeed, idSeedOf } from './alert-id';
+import { isoTime } from './iso-time';
 import type { KeyReader } from './keys';
 import { Raised } from './raised';
 import { type Counts, NO_COUNTS } from './rule-stats';
@@ -36,6 +37,10 @@ export class AlertRaiser implements Listener, RuleContext {
   compiled!: CompiledRule;
   version!: number;
   private idSeed!: IdSeed;
+  /** Copied from the rule, so that an outcome which raises nothing need not reach it. */
+  private onMatch = false;
+  private onTimeout = false;
+  private having: CompiledRule['having'];
   /** The copies that the rule must have earned in all to owe nothing. */
   private paidUpAt = 0;
   private visit = -1;
@@ -63,24 +68,27 @@ export class AlertRaiser implements Listener, RuleContext {
   use(compiled: CompiledRule, version: number): void {
     this.compiled = compiled;
     this.version = version;
+    this.onMatch = compiled.rule.on.includes('match');
+    this.onTimeout = compiled.rule.on.includes('timeout');
+    this.having = compiled.having;
     this.idSeed = idSeedOf(this.workspace.options.streamId, compiled.rule.id, version);
   }
 
   accepts(partial: PartialMatch): boolean {
-    const { having } = this.compiled;
+    const { having } = this;
     return !having || having.evaluate(this.scopeOf(partial, this.workspace.moment.nowMs)) === true;
   }
 
   matched({ partial, timeMs }: Match, shedding: boolean): void {
     this.counts.matches++;
     this.workspace.tracer?.released(partial);
-    this.raiseAll('match', partial, timeMs, shedding);
+    if (this.onMatch) this.raiseAll('match', partial, timeMs, shedding);
   }
 
   timedOut(partial: PartialMatch): void {
     this.counts.timeouts++;
     this.workspace.tracer?.timedOut(partial);
-    this.raiseAll('timeout', partial, this.workspace.moment.nowMs, false);
+    if (this.onTimeout) this.raiseAll('timeout', partial, this.workspace.moment.nowMs, false);
   }
 
   missedSkip(): void {
@@ -112,8 +120,7 @@ export class AlertRaiser implements Listener, RuleContext {
   }
 
   private raiseAll(kind: Alert['kind'], partial: PartialMatch, timeMs: number, shedding: boolean): void {
-    const { rule, each } = this.compiled;
-    if (!rule.on.includes(kind)) return;
+    const { each } = this.compiled;
     const scope = this.scopeOf(partial, timeMs);
     const items = each ? each.evaluate(scope) : [null];
     if (!Array.isArray(items))
@@ -148,7 +155,8 @@ export class AlertRaiser implements Listener, RuleContext {
     const { perEvent, perDeadline, whileShedding, copiesPerEvent, copiesInReserve } = ALERT_LIMITS;
     const { runner } = this;
     const { visit } = this.workspace.moment;
-    if (this.visit !== visit) [this.visit, this.raisedInVisit] = [visit, 0];
+    if (this.visit !== visit) this.raisedInVisit = 0;
+    this.visit = visit;
     if (this.raisedInVisit >= (shedding ? whileShedding : runner.expiring ? perDeadline : perEvent))
       return false;
 
@@ -180,9 +188,12 @@ export class AlertRaiser implements Listener, RuleContext {
       labels: { ...rule.labels },
       key: scope.key(),
       message: message?.render(scope).slice(0, ALERT_LIMITS.messageChars) ?? rule.name ?? rule.id,
-      output: Object.fromEntries(output.map(([name, { evaluate }]) => [name, evaluate(scope)])),
+      output:
+        output.length === 0
+          ? {}
+          : Object.fromEntries(output.map(([name, { evaluate }]) => [name, evaluate(scope)])),
       steps: byStep(history, (taken) => taken.event),
-      time: new Date(scope.nowMs).toISOString(),
+      time: isoTime(scope.nowMs),
     };
     raised.push(new Raised(alert, Number.isNaN(cause) ? null : cause, partial, moment));
   }

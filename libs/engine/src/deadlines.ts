@@ -10,13 +10,10 @@ export const UNSCHEDULED = -1;
  * afterwards. Times sit in an array of their own, unboxed, and sifting never touches a key to compare.
  */
 export class Deadlines<Item extends Scheduled> {
+  nextMs = Infinity;
   private items: Item[] = [];
   private timesMs: number[] = [];
   private largestSize = 0;
-
-  get nextMs(): number {
-    return this.timesMs.length === 0 ? Infinity : this.timesMs[0]!;
-  }
 
   get next(): Item | undefined {
     return this.items[0];
@@ -44,6 +41,7 @@ export class Deadlines<Item extends Scheduled> {
     const last = this.items.pop()!;
     const lastMs = this.timesMs.pop()!;
     if (last !== item) this.settle(last, lastMs, item.slot);
+    else if (item.slot === 0) this.nextMs = Infinity;
     item.slot = UNSCHEDULED;
     if (this.largestSize > 4096 && this.items.length < this.largestSize / 8) this.giveBackMemory();
   }
@@ -61,6 +59,7 @@ export class Deadlines<Item extends Scheduled> {
     this.items[slot] = item;
     timesMs[slot] = timeMs;
     item.slot = slot;
+    this.nextMs = timesMs[0]!;
   }
 
   private fill(hole: number, from: number): number {

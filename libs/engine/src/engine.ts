@@ -1,9 +1,10 @@
 import type { CompiledRule } from '@tocsin/rules';
 import type { RaisedAlert } from './alert';
+import { BLOCK } from './key-lookahead';
 import type { EventsEntry, LogEntry } from './log-entry';
 import { openPartialsOf } from './open-partials';
 import { Raised } from './raised';
-import { ReorderBuffer, type Stretch } from './reorder-buffer';
+import { ReorderBuffer, type Run, type Stretch } from './reorder-buffer';
 import { RuleBook } from './rule-book';
 import type { OpenPartial, RuleStats } from './rule-report';
 import { SnapshotReader } from './snapshot-reader';
@@ -102,6 +103,7 @@ export class Engine {
     workspace.cause = cause;
     this.expireUpTo(untilMs);
     this.rules.tidy(untilMs);
+    workspace.block.events = [];
     workspace.moment.leave();
     workspace.matchMoment.leave();
 
@@ -110,10 +112,20 @@ export class Engine {
     return raised.sort((a, b) => Raised.order(a, b));
   }
 
-  private match({ run: { events, timesMs, sequences }, from, to }: Stretch): void {
+  private match({ run, from, to }: Stretch): void {
+    for (let start = from; start < to; start += BLOCK)
+      this.matchBlock(run, start, Math.min(to, start + BLOCK));
+  }
+
+  private matchBlock({ events, timesMs, sequences }: Run, from: number, to: number): void {
     const { workspace } = this;
-    const { moment, deadlines } = workspace;
+    const { moment, deadlines, block } = workspace;
     const { index } = this.rules;
+    block.events = events;
+    block.from = from;
+    block.to = to;
+    block.number++;
+    index.lookUp(events, from, to);
     for (let at = from; at < to; at++) {
       const timeMs = timesMs[at]!;
       workspace.cause = sequences[at]!;
@@ -122,7 +134,8 @@ export class Engine {
       moment.subject = events[at]!;
       moment.nowMs = moment.subjectMs = timeMs;
       moment.ordinal++;
-      index.dispatch(moment);
+      block.place = at - from;
+      index.dispatch(at - from);
     }
   }
 

@@ -1,5 +1,4 @@
 import {
-  BoundedCache,
   canonicalJson,
   fieldReader,
   type FieldReader,
@@ -9,19 +8,16 @@ import {
   type JsonValue,
 } from '@tocsin/values';
 
-const sharedReaders = new BoundedCache<KeyReader>(1000);
-
 /** Reads a rule's key. Snapshots store the text of keys, so its form must not change. */
 export class KeyReader {
   private readonly readers: FieldReader[];
+  /** Copying this is quick, and makes even a field called `__proto__` an ordinary one. */
+  private readonly blank: JsonObject;
   private readonly only: FieldReader | null;
 
-  static of(paths: readonly string[]): KeyReader {
-    return sharedReaders.get(JSON.stringify(paths), () => new KeyReader(paths));
-  }
-
-  private constructor(readonly paths: readonly string[]) {
+  constructor(readonly paths: readonly string[]) {
     this.readers = paths.map(fieldReader);
+    this.blank = Object.fromEntries(paths.map((path) => [path, null]));
     this.only = paths.length === 1 ? this.readers[0]! : null;
   }
 
@@ -38,7 +34,9 @@ export class KeyReader {
   }
 
   objectOf(event: JsonObject): JsonObject {
-    return Object.fromEntries(this.paths.map((path, at) => [path, this.readers[at]!(event)]));
+    const key = { ...this.blank };
+    for (let at = 0; at < this.paths.length; at++) key[this.paths[at]!] = this.readers[at]!(event);
+    return key;
   }
 
   /** A key as a person gives it: the value of a one-field key, or a JSON object. */

@@ -1,5 +1,5 @@
-import { type EqualityTest, equalityTests, type Expression, type Scope } from '@tocsin/expression';
-import type { JsonValue } from '@tocsin/values';
+import { type EqualityTest, equalityTests, type Expression } from '@tocsin/expression';
+import type { JsonObject, JsonValue } from '@tocsin/values';
 
 export interface Indexed {
   /** Set by the index: whether the rule must still evaluate its filter on what it is shown. */
@@ -16,10 +16,10 @@ interface Family {
   readonly fields: string;
   readonly reads: EqualityTest['read'][];
   readonly root: Branch;
+  /** The leaf for each event of the block. */
+  readonly found: (Branch | Leaf | undefined)[];
 }
 
-/** A few filters are quicker to evaluate than to look up. */
-const DIRECT_RULES = 2;
 const MAX_LEAVES_PER_RULE = 1024;
 
 /** Finds the rules that an event may concern, by the equality tests in their filters. */
@@ -28,10 +28,9 @@ export class RuleIndex {
   private readonly families: Family[] = [];
   private readonly placed = new Map<Indexed, { family: Family; values: JsonValue[][] }>();
 
-  /** `indexable` is false when the rule must see every event, in order to explain it. */
+  /** `indexable` is false when the rule must see every event, to explain or diagnose it. */
   add(rule: Indexed, filter: Expression | undefined, indexable: boolean): void {
-    const found =
-      filter && indexable && this.direct.length >= DIRECT_RULES ? equalityTests(filter) : undefined;
+    const found = filter && indexable ? equalityTests(filter) : undefined;
     const tests = usableTests(found?.tests ?? []);
     if (!found || tests.length === 0) {
       rule.checksFilter = filter !== undefined;
@@ -40,7 +39,9 @@ export class RuleIndex {
     }
 
     const values = tests.map((test) => [...new Set(test.values.flatMap(withLookalike))]);
-    const exact = tests.every((test, at) => values[at]!.length === new Set(test.values).size);
+    const exact = tests.every(
+      (test, at) => values[at]!.length === new Set(test.values).size && !test.values.includes(null),
+    );
     rule.checksFilter = !(found.whole && exact && tests.length === found.tests.length);
     const family = this.familyOf(tests);
     this.placed.set(rule, { family, values });
@@ -58,15 +59,23 @@ export class RuleIndex {
     if (place.family.root.size === 0) this.families.splice(this.families.indexOf(place.family), 1);
   }
 
-  /** Shows the scope's event to each rule that it may concern. */
-  dispatch(scope: Scope): void {
+  /** Looks up a block of events in one short loop, in which the processor waits for many reads at once. */
+  lookUp(events: readonly JsonObject[], from: number, to: number): void {
+    for (const { reads, root, found } of this.families) {
+      for (const [level, read] of reads.entries()) {
+        for (let at = from; at < to; at++) {
+          const branch = level === 0 ? root : (found[at - from] as Branch | undefined);
+          found[at - from] = branch?.get(read(events[at]!));
+        }
+      }
+    }
+  }
+
+  /** Shows the moment's event, which is at this place in the block, to each rule that it may concern. */
+  dispatch(place: number): void {
     showAll(this.direct);
     for (let at = 0; at < this.families.length; at++) {
-      const { reads, root } = this.families[at]!;
-      let found: Branch | Leaf | undefined = root;
-      for (let level = 0; level < reads.length && found !== undefined; level++) {
-        found = (found as Branch).get(reads[level]!(scope));
-      }
+      const found = this.families[at]!.found[place];
       if (Array.isArray(found)) showAll(found);
       else (found as Indexed | undefined)?.show();
     }
@@ -76,7 +85,9 @@ export class RuleIndex {
     const fields = tests.map((test) => test.field).join();
     let family = this.families.find((candidate) => candidate.fields === fields);
     if (!family)
-      this.families.push((family = { fields, reads: tests.map((test) => test.read), root: new Map() }));
+      this.families.push(
+        (family = { fields, reads: tests.map((test) => test.read), root: new Map(), found: [] }),
+      );
     return family;
   }
 }

@@ -1,28 +1,24 @@
 import type { Expression } from '@tocsin/expression';
-import {
-  anyHolds,
-  type Condition,
-  KeyMatches,
-  loadKey,
-  type Moment,
-  Nfa,
-  type SavedKey,
-} from '@tocsin/pattern';
+import { type Triggers, KeyMatches, loadKey, type Moment, Nfa, type SavedKey } from '@tocsin/pattern';
 import type { CompiledRule } from '@tocsin/rules';
 import { AlertRaiser } from './alert-raiser';
 import { type Scheduled, UNSCHEDULED } from './deadlines';
-import { KeyReader, shardOf } from './keys';
+import { KeyTable } from './key-table';
+import type { KeyLookahead } from './key-lookahead';
+import { type KeyReader, shardOf } from './keys';
 import type { Indexed } from './rule-index';
 import type { RuleStats } from './rule-report';
 import type { Workspace } from './workspace';
+
+const MAX_SPARE_KEYS = 256;
 
 /** A key that has something open. */
 export class KeyState extends KeyMatches implements Scheduled {
   slot = UNSCHEDULED;
 
   constructor(
-    readonly text: string,
-    readonly runner: RuleRunner,
+    public text: string,
+    public runner: RuleRunner,
     public savedIn: number,
   ) {
     super();
@@ -40,12 +36,13 @@ export class RuleRunner implements Indexed {
   missingKey = 0;
   readonly ruleId: string;
   readonly keyReader: KeyReader;
-  readonly keys = new Map<string, KeyState>();
+  private readonly lookahead: KeyLookahead;
+  readonly keys: KeyTable<KeyState>;
   readonly nfa: Nfa;
   readonly raiser: AlertRaiser;
   readonly filter: Expression | undefined;
   readonly moment: Moment;
-  private readonly triggers: readonly Condition[] | null;
+  private readonly triggers: Triggers | null;
   /** Every shard sees the events that have no key; one of them does the counting. */
   private readonly countsKeyless: boolean;
 
@@ -58,8 +55,10 @@ export class RuleRunner implements Indexed {
     this.ruleId = compiled.rule.id;
     this.filter = compiled.filter;
     this.moment = workspace.moment;
+    this.keys = new KeyTable(workspace.hashSeed);
     this.triggers = workspace.tracer ? null : compiled.automaton.triggers;
-    this.keyReader = KeyReader.of(compiled.keyPaths);
+    this.lookahead = workspace.lookaheadFor(compiled.keyPaths);
+    this.keyReader = this.lookahead.reader;
     this.raiser = new AlertRaiser(this.keyReader, workspace, this);
 
     this.nfa = new Nfa(compiled.automaton, compiled.skip, this.moment, this.raiser, workspace.tracer);
@@ -86,23 +85,24 @@ export class RuleRunner implements Indexed {
     const { moment, workspace, nfa } = this;
     if (!this.changed) this.noteChange();
     if (this.checksFilter && !this.passesFilter()) return;
-    const text = this.keyReader.textOf(moment.subject);
+    const text = this.lookahead.text();
     if (text === null) return this.lacksKey();
     if (workspace.shards > 1 && !this.owns(text)) return;
 
     if (!this.draining) this.eventsSeen++;
     moment.enter(this.raiser);
-    if (this.triggers !== null && !anyHolds(this.triggers, moment)) return;
+    if (this.triggers !== null && !this.triggers.fire(moment)) return;
     workspace.tracer?.beginEvent(this);
-    let key = this.keys.get(text);
+
+    const hash = this.filter === undefined ? this.lookahead.hash(this.keys) : this.keys.hashOf(text);
+    let key = this.keys.get(text, hash);
     if (key === undefined) {
       if (this.draining || !nfa.couldStart()) return;
-      key = new KeyState(text, this, workspace.snapshots);
-      this.keys.set(text, key);
+      key = this.addKey(text, hash);
     } else workspace.saveBeforeChange?.(key);
 
     nfa.advance(key, !this.draining);
-    if (key.isEmpty) this.forget(key);
+    if (key.isEmpty) this.forget(key, hash);
     else workspace.deadlines.bringForward(key, nfa.dueMs);
   }
 
@@ -116,7 +116,7 @@ export class RuleRunner implements Indexed {
     this.expiring = true;
     nfa.expire(key);
     this.expiring = false;
-    if (key.isEmpty) this.forget(key);
+    if (key.isEmpty) this.forget(key, this.keys.hashOf(key.text));
     else workspace.deadlines.move(key, nfa.dueMs);
   }
 
@@ -125,16 +125,17 @@ export class RuleRunner implements Indexed {
   }
 
   restore(text: string, saved: SavedKey): void {
-    const key = new KeyState(text, this, this.workspace.snapshots);
+    const key = this.addKey(text, this.keys.hashOf(text));
     loadKey(saved, this.nfa.automaton, key, this.nfa.tally);
-    this.keys.set(text, key);
+
     this.workspace.deadlines.bringForward(key, this.nfa.deadlineOfKey(key));
   }
 
   /** Its keys stay in place, for a snapshot that may still be reading them. */
   stop(): void {
-    for (const key of this.keys.values()) this.workspace.deadlines.remove(key);
+    for (const key of this.keys.keys()) this.workspace.deadlines.remove(key);
     this.workspace.untidy.delete(this);
+    this.workspace.spareKeys.length = 0;
     this.noteChange();
   }
 
@@ -156,7 +157,7 @@ export class RuleRunner implements Indexed {
       missingKey: this.missingKey,
       steps: automaton.steps
         .filter((step) => step.takesEvents)
-        .map(({ name, index }) => ({ name, reached: tally.reached[index]!, taken: tally.taken[index]! })),
+        .map(({ name, index }) => ({ name, ...tally.ofStep(index) })),
       openPartials: tally.open,
       overflows: counts.overflows + tally.overflows,
     };
@@ -174,8 +175,20 @@ export class RuleRunner implements Indexed {
     this.workspace.tracer?.lackedKey(this);
   }
 
-  private forget(key: KeyState): void {
-    this.keys.delete(key.text);
-    this.workspace.deadlines.remove(key);
+  private addKey(text: string, hash: number): KeyState {
+    const { spareKeys, snapshots } = this.workspace;
+    const key = spareKeys.pop() ?? new KeyState(text, this, snapshots);
+    key.text = text;
+    key.runner = this;
+    key.savedIn = snapshots;
+    this.keys.add(key, hash);
+    return key;
+  }
+
+  private forget(key: KeyState, hash: number): void {
+    const { deadlines, spareKeys } = this.workspace;
+    this.keys.delete(key, hash);
+    deadlines.remove(key);
+    if (spareKeys.length < MAX_SPARE_KEYS) spareKeys.push(key);
   }
 }

@@ -36,7 +36,7 @@ export class SnapshotWriter implements IterableIterator<string> {
       runners.map(ruleRecord),
       ...buffer.contents().map(waitingRecords),
       ...runners.filter((runner) => !runner.raiser.throttle.isEmpty).flatMap(throttleRecords),
-      this.keyRecords(runners),
+      ...runners.map((runner) => this.keyRecords(runner.keys.keys())),
     ]);
     workspace.saveBeforeChange = (key) => {
       if (key.savedIn < this.number) this.savedEarly.push(JSON.stringify(this.keyRecord(key)));
@@ -64,10 +64,8 @@ export class SnapshotWriter implements IterableIterator<string> {
     return { done: true, value: undefined };
   }
 
-  private *keyRecords(runners: RuleRunner[]): Generator<SnapshotRecord> {
-    for (const runner of runners) {
-      for (const key of runner.keys.values()) if (key.savedIn < this.number) yield this.keyRecord(key);
-    }
+  private *keyRecords(keys: Iterable<KeyState>): Generator<SnapshotRecord> {
+    for (const key of keys) if (key.savedIn < this.number) yield this.keyRecord(key);
   }
 
   private keyRecord(key: KeyState): SnapshotRecord {

@@ -1,6 +1,8 @@
 import { Moment } from '@tocsin/pattern';
-import type { JsonObject, Problem } from '@tocsin/values';
+import { BoundedCache, hashText, type JsonObject, type Problem } from '@tocsin/values';
 import { Deadlines } from './deadlines';
+import { type Block, KeyLookahead } from './key-lookahead';
+import { KeyReader } from './keys';
 import type { Raised } from './raised';
 import type { KeyState, RuleRunner } from './rule-runner';
 import type { Tracer } from './tracer';
@@ -12,6 +14,8 @@ export interface EngineOptions {
   shards?: number;
   /** Given to explain each decision. */
   tracer?: Tracer;
+  /** Evaluate every filter on every event, so that no mismatch in one goes unseen. */
+  unindexed?: boolean;
   /** Told each time that an expression sets a number against text. */
   onMismatch?: (ruleId: string, problem: Problem) => void;
 }
@@ -20,6 +24,7 @@ export interface EngineOptions {
 export class Workspace {
   readonly shard: number;
   readonly shards: number;
+  readonly hashSeed: number;
   readonly tracer: Tracer | null;
   readonly tables = new Map<string, JsonObject>();
   readonly moment = new Moment(this.tables);
@@ -33,13 +38,25 @@ export class Workspace {
   readonly changed = new Set<string>();
   /** Runners with something to tidy after each entry: a throttle, or draining to finish. */
   readonly untidy = new Set<RuleRunner>();
+  readonly block: Block = { events: [], from: 0, to: 0, number: 0, place: 0 };
+  /** Emptied keys, for use again: they are already in the cache, and past the young generation. */
+  readonly spareKeys: KeyState[] = [];
+  private readonly lookaheads = new BoundedCache<KeyLookahead>(1000);
   /** Counts snapshots. A key whose `savedIn` is lower has yet to be written to the one under way. */
   snapshots = 0;
   saveBeforeChange: ((key: KeyState) => void) | null = null;
 
   constructor(readonly options: EngineOptions) {
+    this.hashSeed = hashText(options.streamId);
     this.shard = options.shard ?? 0;
     this.shards = options.shards ?? 1;
     this.tracer = options.tracer ?? null;
+  }
+
+  lookaheadFor(keyPaths: readonly string[]): KeyLookahead {
+    return this.lookaheads.get(
+      JSON.stringify(keyPaths),
+      () => new KeyLookahead(new KeyReader(keyPaths), this.block, this.hashSeed),
+    );
   }
 }

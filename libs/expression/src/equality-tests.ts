@@ -1,18 +1,19 @@
-import { compileSyntax, type Expression } from './expression';
-import type { Evaluate } from './program';
+import { type FieldReader, fieldReader, ownField } from '@tocsin/values';
+import type { Expression } from './expression';
+
 import { chainOf, type Literal, literalOf, literalsOf, parse, pathOf, Place, type Syntax } from './syntax';
 
 /** A condition holds only if this field has one of these values. */
 export interface EqualityTest {
   /** The same for the same field, however it is written. */
   field: string;
-  read: Evaluate;
+  read: FieldReader;
   values: Literal[];
 }
 
 interface Comparison {
   field: string;
-  node: Syntax;
+  names: string[];
   values: Literal[];
 }
 
@@ -24,10 +25,23 @@ export function equalityTests(condition: Expression): { tests: EqualityTest[]; w
     const choices = chainOf(conjunct, '||').map(comparisonOf);
     const [first] = choices;
     if (!first || !choices.every((choice) => choice?.field === first.field)) return [];
-    const { evaluate } = compileSyntax(first.node, condition.vocabulary, place, 'tested');
-    return [{ field: first.field, read: evaluate, values: choices.flatMap((choice) => choice!.values) }];
+
+    return [
+      {
+        field: first.field,
+        read: readerOf(first.names),
+        values: choices.flatMap((choice) => choice!.values),
+      },
+    ];
   });
   return { tests, whole: tests.length === conjuncts.length };
+}
+
+/** A path through a list gives null here and a list in the expression; the filter is checked again for null. */
+function readerOf(names: string[]): FieldReader {
+  const [name = ''] = names;
+  if (names.length === 1 && !name.includes('.')) return fieldReader(name);
+  return (event) => names.reduce(ownField, event);
 }
 
 function comparisonOf(node: Syntax): Comparison | undefined {
@@ -42,6 +56,6 @@ function comparisonOf(node: Syntax): Comparison | undefined {
 function fieldAgainst(node: Syntax, values: Literal[] | undefined): Comparison | undefined {
   const { root, names } = pathOf(node);
   return values && root.op === 'id' && root.args === 'event'
-    ? { field: JSON.stringify(names), node, values }
+    ? { field: JSON.stringify(names), names, values }
     : undefined;
 }

@@ -25,7 +25,7 @@ import {
   type RuleInput,
   type TimeSettings,
 } from '@tocsin/rules';
-import { InputError, isJsonObject, type JsonObject, type Problem, under } from '@tocsin/values';
+import { InputError, type JsonObject, type Problem, under } from '@tocsin/values';
 import { Diagnosis } from './diagnosis';
 
 export interface MatcherOptions {
@@ -56,15 +56,17 @@ export class Matcher {
   private finished = false;
 
   constructor({ rules, tables = {}, time, explain }: MatcherOptions, placeOfRule: (at: number) => string) {
+    if (!Array.isArray(rules)) throw InputError.at('rules', 'expected a list of rules.');
     this.settings = time === undefined ? undefined : under('time', () => checkTimeSettings(time));
     this.tracer = explain ? new Tracer() : undefined;
     this.engine = new Engine({
       streamId: 'matcher',
       tracer: this.tracer,
+      unindexed: rules.length === 1,
       onMismatch: (ruleId, problem) => this.diagnosis.noteMismatch(ruleId, problem),
     });
     for (const [name, table] of Object.entries(tables)) this.setTable(name, table);
-    if (!Array.isArray(rules)) throw InputError.at('rules', 'expected a list of rules.');
+
     rules.forEach((input: unknown, at) => {
       const place = placeOfRule(at);
       const { rule, warnings } = under(place, () =>
@@ -174,7 +176,10 @@ export class Matcher {
 function checkObjects(events: unknown): JsonObject[] {
   if (!Array.isArray(events)) throw InputError.at('events', 'expected a list of events.');
   for (let at = 0; at < events.length; at++) {
-    if (!isJsonObject(events[at])) throw InputError.at(`events[${at}]`, 'an event must be a JSON object.');
+    // Not `isJsonObject`: a call through another lib's index costs as much as the rest of this loop.
+    const event: unknown = events[at];
+    if (typeof event !== 'object' || event === null || Array.isArray(event))
+      throw InputError.at(`events[${at}]`, 'an event must be a JSON object.');
   }
   return events as JsonObject[];
 }

@@ -1,6 +1,6 @@
 /** The compiler's last stage: what can be known of an automaton ahead of time, so that running it does less. */
 import { OWN_COUNT, type Step, type Wait } from './automaton';
-import type { Condition } from './condition';
+import { Triggers } from './condition';
 
 export function hasTwoWaysToOneStep(waits: readonly Wait[]): boolean {
   const targets = waits.filter((wait) => wait.kind === 'take').map((wait) => wait.step);
@@ -17,13 +17,15 @@ export function sharedLoopOf([entry, ...others]: readonly Wait[]): Wait | null {
   return inStep ? { ...again, guards } : null;
 }
 
-export function triggersOf(start: readonly Wait[], steps: readonly Step[]): Condition[] | null {
+export function triggersOf(start: readonly Wait[], steps: readonly Step[]): Triggers | null {
   const waits = steps.flatMap((step) => step.waits);
   const minds = (wait: Wait): boolean =>
     (wait.kind === 'take' && wait.contiguity === 'next') || wait.guards.some((guard) => guard.nextOnly);
   const untils = [...start, ...waits].flatMap((wait) => [...wait.untils, wait.refusal ?? []].flat());
   const conditions = [...new Set([...steps.map((step) => step.condition), ...untils])];
-  return waits.some(minds) || conditions.some((condition) => condition.readsSteps) ? null : conditions;
+  return waits.some(minds) || conditions.some((condition) => condition.readsSteps)
+    ? null
+    : new Triggers(conditions);
 }
 
 /** The waits beside a loop are the same after each repetition, unless they look at what was taken, or when. */

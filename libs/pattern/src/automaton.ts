@@ -1,6 +1,7 @@
 import type { Expression } from '@tocsin/expression';
-import type { Condition } from './condition';
+import type { Condition, Triggers } from './condition';
 import type { Contiguity } from './elements';
+import type { PartialMatch } from './partial-match';
 
 /**
  * An NFA with counters. Its states are the steps, and each way on from a step is a `Wait`. A partial
@@ -15,8 +16,8 @@ export interface Automaton {
   readonly ambiguous: boolean;
   /** Set when all partial matches in the first loop take the same events, so that they can share one queue. */
   readonly sharedLoop: Wait | null;
-  /** An event for which none of these holds changes nothing, whatever its key has open. Null if any event may. */
-  readonly triggers: readonly Condition[] | null;
+  /** Null if any event at all may change a key, as one does that breaks a `next`. */
+  readonly triggers: Triggers | null;
   readonly expressions: readonly Expression[];
 }
 
@@ -35,6 +36,9 @@ export interface Step {
   hasGaps: boolean;
   /** The bit of its own loop's wait, if after a repetition the longer partial match can do all that the shorter can. */
   supersedes: number;
+  /** The last link made for this step, and at which of a moment's visits. */
+  link: PartialMatch | null;
+  linkedAt: number;
   /** Those of its waits' rivals that have an `until`. */
   readonly stoppable: Rival[];
 }

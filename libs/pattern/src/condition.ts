@@ -46,8 +46,13 @@ export class Condition {
   }
 }
 
-/** For conditions that read no steps. */
-export function anyHolds(conditions: readonly Condition[], moment: Moment): boolean {
-  for (let at = 0; at < conditions.length; at++) if (conditions[at]!.holds(moment, null)) return true;
-  return false;
+/** Conditions that read no steps. An event for which none holds changes nothing, whatever its key has open. */
+export class Triggers {
+  constructor(private readonly conditions: readonly Condition[]) {}
+
+  fire(moment: Moment): boolean {
+    const { conditions } = this;
+    for (let at = 0; at < conditions.length; at++) if (conditions[at]!.holds(moment, null)) return true;
+    return false;
+  }
 }

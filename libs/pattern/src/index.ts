@@ -4,7 +4,7 @@
  */
 export { type Automaton, isTimeBound, type Wait } from './automaton';
 export { compilePattern } from './compile';
-export { anyHolds, type Condition } from './condition';
+export type { Triggers } from './condition';
 export type { StepDefinition } from './elements';
 export { KeyMatches, type Match } from './key-matches';
 export type { Listener, Observer } from './listener';

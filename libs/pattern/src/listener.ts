@@ -35,15 +35,15 @@ export class Tally {
   /** The sum of the depths of those in keys' lists. */
   depth = 0;
   overflows = 0;
-  /** By step: the partial matches that entered it, and the events that it took. */
-  readonly reached: number[];
-  readonly taken: number[];
-  private readonly takenAt: number[];
+  /** Three for each step: the partial matches that entered it, the events that it took, and the last visit. */
+  private readonly bySteps: number[];
 
   constructor(steps: number) {
-    this.reached = new Array<number>(steps).fill(0);
-    this.taken = this.reached.slice();
-    this.takenAt = this.reached.slice();
+    this.bySteps = new Array<number>(3 * steps).fill(0);
+  }
+
+  ofStep(step: number): { reached: number; taken: number } {
+    return { reached: this.bySteps[3 * step]!, taken: this.bySteps[3 * step + 1]! };
   }
 
   close(partial: PartialMatch): void {
@@ -52,9 +52,10 @@ export class Tally {
   }
 
   countTake(step: number, entered: boolean, visit: number): void {
-    if (entered) this.reached[step]!++;
-    if (this.takenAt[step] === visit) return;
-    this.takenAt[step] = visit;
-    this.taken[step]!++;
+    const { bySteps } = this;
+    if (entered) bySteps[3 * step]!++;
+    if (bySteps[3 * step + 2] === visit) return;
+    bySteps[3 * step + 2] = visit;
+    bySteps[3 * step + 1]!++;
   }
 }

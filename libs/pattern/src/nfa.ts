@@ -1,6 +1,6 @@
 import type { Automaton, Wait } from './automaton';
 import { allowedWaits } from './counters';
-import { Extender } from './extender';
+import { extend } from './extend';
 import type { KeyMatches, Match } from './key-matches';
 import { type Listener, type Observer, Tally } from './listener';
 import type { Moment } from './moment';
@@ -27,7 +27,7 @@ export class Nfa {
    */
   longestWins = false;
   private readonly list: PartialList;
-  private readonly extender: Extender;
+
   private readonly sharedLoop: SharedLoop | null;
   private readonly release: Release | null;
   private readonly twins: Twins | null;
@@ -42,10 +42,10 @@ export class Nfa {
   ) {
     this.tally = new Tally(automaton.steps.length);
     this.list = new PartialList(this.tally, observer);
-    this.extender = new Extender(!automaton.ambiguous);
+
     // An explanation follows each partial match by itself, so it does without the shared queue.
     const again = observer ? null : automaton.sharedLoop;
-    this.sharedLoop = again && new SharedLoop(automaton, again, this.extender, this.tally);
+    this.sharedLoop = again && new SharedLoop(automaton, again, this.tally);
     this.release = skip && new Release(skip, listener, this.tally, observer);
     this.twins = automaton.ambiguous ? new Twins() : null;
   }
@@ -142,7 +142,8 @@ export class Nfa {
       else if (verdict === 'taken' || verdict === 'branched') {
         taking |= wait.bit;
         this.tally.countTake(wait.step.index, wait.repeats === null, this.moment.visit);
-        this.open(key, this.extender.extend(partial, wait, this.moment));
+        // Twins are told apart by their parents, which spans replace.
+        this.open(key, extend(partial, wait, this.moment, this.twins === null));
       }
     }
     if (partial !== null) {

@@ -1,5 +1,5 @@
 import type { Automaton, Wait } from './automaton';
-import type { Extender } from './extender';
+import { linkFor } from './extend';
 import type { KeyMatches } from './key-matches';
 import type { Tally } from './listener';
 import type { Moment } from './moment';
@@ -15,7 +15,7 @@ export class SharedLoop {
   constructor(
     automaton: Automaton,
     private readonly again: Wait,
-    private readonly extender: Extender,
+
     private readonly tally: Tally,
   ) {
     this.entry = automaton.start[0]!;
@@ -35,7 +35,7 @@ export class SharedLoop {
       tally.overflows++;
     }
     if (!starts && key.queueFirst === null) return null;
-    key.enqueue(this.extender.linkFor(again.step, moment), starts);
+    key.enqueue(linkFor(again.step, moment), starts);
     tally.countTake(again.step.index, starts, moment.visit);
     if (starts) tally.open++;
     return key.queueLength === again.step.loop.min ? this.takeOldest(key) : null;

@@ -29,6 +29,8 @@ export class Steps {
       endings: 0,
       hasGaps: false,
       supersedes: 0,
+      link: null,
+      linkedAt: -1,
       stoppable: [],
     }));
     for (const element of descendantsOf(root)) {

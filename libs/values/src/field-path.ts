@@ -28,6 +28,6 @@ function nestedReader(path: string): FieldReader {
   return (event) => ownField(event, path) ?? names.reduce(ownField, event);
 }
 
-function ownField(value: JsonValue, name: string): JsonValue {
+export function ownField(value: JsonValue, name: string): JsonValue {
   return isJsonObject(value) && Object.hasOwn(value, name) ? (value[name] ?? null) : null;
 }

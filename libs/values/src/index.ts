@@ -4,7 +4,7 @@
  */
 export { BoundedCache } from './bounded-cache';
 export { DURATION_PATTERN, formatDuration, parseDuration } from './duration';
-export { fieldReader, type FieldReader } from './field-path';
+export { fieldReader, type FieldReader, ownField } from './field-path';
 export { hashText, scramble } from './hash';
 export { formatPath, InputError, type Problem, ProblemList, problemUnder, under } from './input-error';
 export { canonicalJson, isJsonObject, type JsonObject, type JsonValue } from './json';
