@@ -53,7 +53,12 @@ function randomLog(dice: Dice): LogEntry[] {
     else if (roll < 12) {
       const ruleId = dice.pick(...RULE_IDS);
       saved.delete(ruleId);
-      log.push({ kind: 'ruleRemoved', ruleId, partials: dice.pick('draining', 'dropped') });
+      log.push({
+        kind: 'ruleRemoved',
+        ruleId,
+        partials: dice.pick('draining', 'dropped'),
+        deleted: dice.pick(true, undefined),
+      });
     } else if (roll < 16) log.push({ kind: 'table', name: 't', table: { skip: dice.below(10) } });
     else if (roll < 22) {
       const move = tick(state, clock, (wallMs += dice.below(4000)));
@@ -100,7 +105,11 @@ function simulate(log: LogEntry[], faults?: Dice) {
   let committed = 0;
 
   for (let position = 0; position < log.length;) {
-    const raised = engines.flatMap((engine) => engine.apply(log[position]!));
+    const raised = engines.flatMap((engine) =>
+      faults
+        ? [...engine.applyInParts(log[position]!, 1 + faults.below(3))].flat()
+        : engine.apply(log[position]!),
+    );
     if (++position > committed) {
       stored.push(...raised.map(({ alert, cause }) => JSON.stringify({ position, cause, alert })));
       committed = position;

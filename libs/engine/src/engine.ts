@@ -1,14 +1,16 @@
 import type { CompiledRule } from '@tocsin/rules';
 import type { RaisedAlert } from './alert';
-import { BLOCK } from './key-lookahead';
+
 import type { EventsEntry, LogEntry } from './log-entry';
 import { openPartialsOf } from './open-partials';
-import { Raised } from './raised';
-import { ReorderBuffer, type Run, type Stretch } from './reorder-buffer';
+
+import { ReorderBuffer } from './reorder-buffer';
 import { RuleBook } from './rule-book';
 import type { OpenPartial, RuleStats } from './rule-report';
+import { NO_STATS } from './rule-stats';
 import { SnapshotReader } from './snapshot-reader';
 import { SnapshotWriter } from './snapshot-writer';
+import { Timeline } from './timeline';
 import { type EngineOptions, Workspace } from './workspace';
 
 export interface EngineLoader {
@@ -20,11 +22,13 @@ export interface EngineLoader {
 export class Engine {
   private readonly workspace: Workspace;
   private readonly rules: RuleBook;
+  private readonly timeline: Timeline;
   private readonly buffer = new ReorderBuffer();
 
   constructor(options: EngineOptions) {
     this.workspace = new Workspace(options);
     this.rules = new RuleBook(this.workspace);
+    this.timeline = new Timeline(this.workspace, this.rules, this.buffer);
   }
 
   /** Takes a snapshot's chunks in order. To change the number of shards, give it every old shard's. */
@@ -35,23 +39,29 @@ export class Engine {
   }
 
   apply(entry: LogEntry): RaisedAlert[] {
+    const [raised = []] = [...this.applyInParts(entry, Infinity)];
+    return raised;
+  }
+
+  /**
+   * For an entry that may raise more alerts than fit in memory: it pauses, between events or deadlines,
+   * whenever it has `alertsPerPart`. Until it ends, no other entry may be applied and no snapshot begun.
+   */
+  *applyInParts(entry: LogEntry, alertsPerPart: number): Generator<RaisedAlert[], void> {
     switch (entry.kind) {
       case 'events':
         this.workspace.tracer?.noteLate(entry, this.rules.records.keys());
         this.buffer.add(entry);
-        return this.advance(entry.untilMs, lastSequenceOf(entry));
+        return yield* this.timeline.advance(entry.untilMs, lastSequenceOf(entry), alertsPerPart);
       case 'tick':
-        return this.advance(entry.untilMs, NaN);
+        return yield* this.timeline.advance(entry.untilMs, NaN, alertsPerPart);
       case 'rule':
-        this.rules.save(entry);
-        return [];
+        return this.rules.save(entry);
       case 'ruleRemoved':
-        this.rules.retire(entry.ruleId, entry.partials);
-        return [];
+        return this.rules.remove(entry);
       case 'table':
         if (entry.table) this.workspace.tables.set(entry.name, entry.table);
         else this.workspace.tables.delete(entry.name);
-        return [];
     }
   }
 
@@ -73,8 +83,8 @@ export class Engine {
   takeChangedStats(): Map<string, RuleStats> {
     const changed = new Map<string, RuleStats>();
     for (const ruleId of this.workspace.changed) {
-      changed.set(ruleId, this.rules.stats(ruleId)!);
-      for (const runner of this.rules.recordOf(ruleId).runners) runner.changed = false;
+      changed.set(ruleId, this.rules.stats(ruleId) ?? NO_STATS);
+      for (const runner of this.rules.records.get(ruleId)?.runners ?? []) runner.changed = false;
     }
     this.workspace.changed.clear();
     return changed;
@@ -95,56 +105,6 @@ export class Engine {
   /** The state as of this call, in chunks. Entries may be applied between chunks. */
   snapshot(): IterableIterator<string> {
     return new SnapshotWriter(this.workspace, this.rules, this.buffer);
-  }
-
-  private advance(untilMs: number, cause: number): RaisedAlert[] {
-    const { workspace, buffer } = this;
-    for (let stretch = buffer.take(untilMs); stretch; stretch = buffer.take(untilMs)) this.match(stretch);
-    workspace.cause = cause;
-    this.expireUpTo(untilMs);
-    this.rules.tidy(untilMs);
-    workspace.block.events = [];
-    workspace.moment.leave();
-    workspace.matchMoment.leave();
-
-    const { raised } = workspace;
-    workspace.raised = [];
-    return raised.sort((a, b) => Raised.order(a, b));
-  }
-
-  private match({ run, from, to }: Stretch): void {
-    for (let start = from; start < to; start += BLOCK)
-      this.matchBlock(run, start, Math.min(to, start + BLOCK));
-  }
-
-  private matchBlock({ events, timesMs, sequences }: Run, from: number, to: number): void {
-    const { workspace } = this;
-    const { moment, deadlines, block } = workspace;
-    const { index } = this.rules;
-    block.events = events;
-    block.from = from;
-    block.to = to;
-    block.number++;
-    index.lookUp(events, from, to);
-    for (let at = from; at < to; at++) {
-      const timeMs = timesMs[at]!;
-      workspace.cause = sequences[at]!;
-      // Expire first, or an event at the deadline would complete a closed window.
-      if (deadlines.nextMs <= timeMs) this.expireUpTo(timeMs);
-      moment.subject = events[at]!;
-      moment.nowMs = moment.subjectMs = timeMs;
-      moment.ordinal++;
-      block.place = at - from;
-      index.dispatch(at - from);
-    }
-  }
-
-  private expireUpTo(timeMs: number): void {
-    const { deadlines, moment } = this.workspace;
-    for (let key = deadlines.next; key && deadlines.nextMs <= timeMs; key = deadlines.next) {
-      moment.nowMs = deadlines.nextMs;
-      key.runner.expire(key);
-    }
   }
 }
 

@@ -37,6 +37,8 @@ export interface RuleRemovedEntry {
   kind: 'ruleRemoved';
   ruleId: string;
   partials: 'draining' | 'dropped';
+  /** The rule is gone for good, so its stats are forgotten too. */
+  deleted?: true;
 }
 
 export interface TableEntry {

@@ -45,7 +45,12 @@ export class RuleBook {
     }
   }
 
-  retire(ruleId: string, partials: RuleRemovedEntry['partials']): void {
+  remove({ ruleId, partials, deleted }: RuleRemovedEntry): void {
+    this.retire(ruleId, deleted ? 'dropped' : partials);
+    if (deleted && this.records.delete(ruleId)) this.workspace.changed.add(ruleId);
+  }
+
+  private retire(ruleId: string, partials: RuleRemovedEntry['partials']): void {
     const record = this.records.get(ruleId);
     if (!record) return;
     for (const runner of record.runners) {

@@ -33,7 +33,7 @@ export class Workspace {
   readonly deadlines = new Deadlines<KeyState>();
   /** The sequence number to which alerts are put down; NaN during a tick. */
   cause = NaN;
-  raised: Raised[] = [];
+  readonly raised: Raised[] = [];
   /** The rules whose stats have moved since they were last taken. */
   readonly changed = new Set<string>();
   /** Runners with something to tidy after each entry: a throttle, or draining to finish. */

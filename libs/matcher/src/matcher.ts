@@ -127,8 +127,9 @@ export class Matcher {
   }
 
   removeRule(ruleId: string): void {
+    this.rules.delete(ruleId);
     this.diagnosis.forget(ruleId);
-    this.apply({ kind: 'ruleRemoved', ruleId, partials: 'dropped' });
+    this.apply({ kind: 'ruleRemoved', ruleId, partials: 'dropped', deleted: true });
   }
 
   /** Null deletes the table. */
@@ -156,7 +157,11 @@ export class Matcher {
     const before = this.rules.get(rule.id);
     const version = (before?.version ?? 0) + 1;
     this.rules.set(rule.id, { rule, version });
-    if (!rule.enabled) return this.removeRule(rule.id);
+    if (!rule.enabled) {
+      this.diagnosis.forget(rule.id);
+      this.apply({ kind: 'ruleRemoved', ruleId: rule.id, partials: 'dropped' });
+      return;
+    }
     const partials = before ? partialsAfterChange(before.rule, rule, false) : 'dropped';
     this.apply({ kind: 'rule', rule, version, partials });
     this.diagnosis.watch(this.engine.compiled(rule.id)!, warnings, place, () => this.stats(rule.id)!);
