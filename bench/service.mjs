@@ -252,7 +252,8 @@ async function idle() {
     const tocsin = await rig.serve();
     await prepare(tocsin, 'default', workloads.logins.rules);
     await sendLines(tocsin, 'default', linesOf('logins', 100));
-    await sleep(15_000);
+    // V8 spends its first idle half minute giving memory back.
+    await sleep(40_000);
     const before = usageOf(tocsin.pid);
     await sleep(20_000);
     const after = usageOf(tocsin.pid);
