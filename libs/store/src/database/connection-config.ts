@@ -2,7 +2,7 @@ import { type ClientConfig, TypeOverrides, types } from 'pg';
 
 const CONNECT_TIMEOUT_MS = 5000;
 
-/** A server that accepts a query and never answers is as good as away. */
+/** For a query that gets no answer from a server that still takes connections. */
 const QUERY_TIMEOUT_MS = 25_000;
 
 export function connectionConfig(url: string): ClientConfig {

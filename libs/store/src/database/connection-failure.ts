@@ -8,9 +8,9 @@ import { UnavailableError } from '../errors';
 
 /**
  * Classes 08 (connection), 53 (out of disk, memory or connections) and 57 (shutdown, cancellation,
- * idle session); a session ended for idling in a transaction; and a primary that became a standby.
+ * idle session); a deadlock; a session ended for idling in a transaction; and a primary that became a standby.
  */
-const PASSING_SQL_STATE = /^(08|53|57|25P03|25006)/;
+const PASSING_SQL_STATE = /^(08|53|57|40P01|25P03|25006)/;
 
 /** pg gives its own connection errors no code, only these words. */
 const LOST_CONNECTION =

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { type AddressInfo, connect, createServer } from 'node:net';
 import { Client } from 'pg';
 import { createDatabase, query, waitFor } from '../../../../test/support';
 import { UnavailableError } from '../errors';
@@ -16,10 +18,9 @@ const isFree = async (id: number) =>
 
 beforeAll(async () => {
   const url = await createDatabase();
-  await query(
-    url,
-    `ALTER DATABASE ${url.split('/').at(-1)} SET default_transaction_isolation = 'serializable'`,
-  );
+  for (const setting of [`default_transaction_isolation = 'serializable'`, 'synchronous_commit = off']) {
+    await query(url, `ALTER DATABASE ${url.split('/').at(-1)} SET ${setting}`);
+  }
   database = await Database.open({ url });
   await database.execute('CREATE TABLE things AS SELECT generate_series(1, 2) AS id');
 });
@@ -34,6 +35,10 @@ describe('a transaction', () => {
       await database.execute('INSERT INTO things VALUES (3)');
       expect(await count()).toBe(before + 1);
     });
+  });
+
+  it("is flushed to disk, whatever the server's default", async () => {
+    expect(await database.row('SHOW synchronous_commit')).toEqual({ synchronous_commit: 'on' });
   });
 
   it('leaves neither rows nor notifications if it fails, and keeps its own error', async () => {
@@ -74,6 +79,33 @@ describe('a listener', () => {
       await database.notify('Any "name"', 'again');
       return heard.includes('again');
     });
+  });
+});
+
+describe('a server that hangs', () => {
+  it('is unavailable long before a query would time out, while one that is only slow is waited for', async () => {
+    const url = new URL(database.url);
+    const serverPort = Number(url.port);
+    let hangs = false;
+    const relay = createServer((client) => {
+      const server = connect(serverPort, url.hostname).on('error', () => undefined);
+      server.pipe(client).on('error', () => undefined);
+      client.on('data', (bytes) => hangs || server.write(bytes)).on('close', () => server.destroy());
+    });
+    await once(relay.listen(0, url.hostname), 'listening');
+    url.port = String((relay.address() as AddressInfo).port);
+    const relayed = await Database.open({ url: url.href, migrate: false });
+
+    hangs = true;
+    const slow = database.execute('SELECT pg_sleep(3)');
+    await expect(relayed.execute('SELECT')).rejects.toMatchObject({
+      name: 'UnavailableError',
+      cause: { message: 'Connection terminated' },
+    });
+    hangs = false;
+    expect([await slow, await relayed.execute('SELECT')]).toEqual([1, 1]);
+    await relayed.close();
+    relay.close();
   });
 });
 

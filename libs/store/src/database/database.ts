@@ -8,18 +8,21 @@ import { Listener, type NotificationHandler } from './listener';
 import { migrate } from './migrate';
 import { Queryable, runQuery, type Sql, Transaction } from './queryable';
 import { Session, type SessionOptions } from './session';
+import { Watchdog } from './watchdog';
 
 const DEFAULT_POOL_SIZE = 10;
 
 /**
  * The time limit frees the row locks of a process that froze in mid-commit. Our locking relies on
- * each statement seeing what was committed before it, whatever the server's default is. These are
- * set by a statement because connection poolers refuse them as start-up parameters.
+ * each statement seeing what was committed before it, and a 202 on commits reaching the disk, whatever
+ * the server's defaults are. These are set by a statement because connection poolers refuse them as
+ * start-up parameters.
  */
 const SESSION_SETTINGS = `
   SET idle_in_transaction_session_timeout = '6s';
   SET default_transaction_isolation = 'read committed';
-  SET jit = off`;
+  SET jit = off;
+  SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`;
 
 export interface DatabaseOptions {
   url: string;
@@ -31,6 +34,7 @@ export interface DatabaseOptions {
 /** Postgres, through a pool that replaces dropped connections. While it is away, work fails with `UnavailableError`. */
 export class Database extends Queryable {
   private readonly listener: Listener;
+  private readonly watchdog: Watchdog;
 
   private constructor(
     readonly url: string,
@@ -38,6 +42,7 @@ export class Database extends Queryable {
   ) {
     super();
     this.listener = new Listener(url);
+    this.watchdog = new Watchdog(url);
   }
 
   static async open(options: DatabaseOptions): Promise<Database> {
@@ -103,6 +108,7 @@ export class Database extends Queryable {
     const client = (await runner.connect().catch((error: unknown) => {
       throw databaseUnavailable(error);
     })) as Client;
+    const stopWatching = this.watchdog.watch(client);
     try {
       return await work(client, runner);
     } catch (error) {
@@ -111,6 +117,7 @@ export class Database extends Queryable {
       if (failure instanceof UnavailableError) void client.end();
       throw failure;
     } finally {
+      stopWatching();
       await runner.release();
     }
   }
