@@ -25,6 +25,23 @@ async function shardsPerWorker({ name }: TestStream): Promise<number[]> {
 }
 
 describe('with no worker', () => {
+  const overdue: TestStream[] = [];
+
+  it('takes changes to a rule and its table after a deadline has passed', async () => {
+    const api = apis[0]!;
+    const changes = [(stream: TestStream) => api.delete(stream.rulePath), () => api.put('/tables/era', { is: 'new' })];
+    await api.put('/tables/era', { is: 'old' });
+    for (const change of changes) {
+      const stream = await TestStream.create(api, { time: 'arrival' });
+      await stream.putRule({ within: '1ms', on: ['timeout'], pattern: A_THEN_B, message: '{{ tables.era.is }}' });
+      await stream.send([{ type: 'a' }]);
+      const sentMs = Date.now();
+      await waitFor(() => Date.now() > sentMs + 1);
+      expect((await change(stream)).status).toBeLessThan(300);
+      overdue.push(stream);
+    }
+  });
+
   it('answers 429 once a stream is far behind, and takes events again when workers come', async () => {
     const [stream, other] = [await TestStream.create(apis[0]!), await TestStream.create(apis[0]!)];
     const events = Array.from({ length: 2500 }, () => eventAt(1, 'a'));
@@ -40,6 +57,13 @@ describe('with no worker', () => {
     await startWorkers();
     await waitFor(async () => (await stream.read()).lag === 0);
     await stream.send(events);
+  });
+
+  it('raises what fell due before those changes, as a worker that was running would have', async () => {
+    await startWorkers();
+    for (const stream of overdue) {
+      await waitFor(async () => expect(await stream.alerts()).toMatchObject([{ message: 'old' }]));
+    }
   });
 });
 

@@ -129,6 +129,13 @@ describe('changing a rule with a partial match open', () => {
     expect(await finish()).toMatchObject([{ ruleId: `${stream.name}-other` }]);
   });
 
+  it('drops it when asked with the rule as it is, and makes no version', async () => {
+    expect(await stream.putRule(PAIR, '?partials=drop')).toMatchObject({ partials: 'dropped', version: 1 });
+    expect(await finish()).toEqual([]);
+    const again = ['a', 'b'].map((type) => eventAt(6, type, { user: 1 }));
+    expect(await stream.match(again)).toMatchObject([{ ruleVersion: 1 }]);
+  });
+
   it('drops it when the rule is disabled', async () => {
     expect(await stream.putRule({ ...PAIR, enabled: false })).toMatchObject({ partials: 'dropped' });
     expect(await stream.stats()).toMatchObject({ openPartials: 0 });

@@ -1,5 +1,5 @@
 /** The head of a stream's log, and the one statement that moves it for events and ticks. */
-import { type ClockSettings, clockSettings, type ClockState } from '@tocsin/engine';
+import { type ClockMove, type ClockSettings, clockSettings, type ClockState } from '@tocsin/engine';
 import type { DecidedTime, TimeSettings } from '@tocsin/rules';
 import { prepared, type Queryable, type Transaction } from '../database/queryable';
 import { CHANNEL } from './channels';
@@ -49,10 +49,11 @@ const LAG = `
   coalesce(streams.event_total - (SELECT min(event_total) FROM shards WHERE stream_id = streams.id), 0) AS "lagEvents",
   coalesce(streams.byte_total - (SELECT min(byte_total) FROM shards WHERE stream_id = streams.id), 0) AS "lagBytes"`;
 
-const SELECT_HEAD = `
-  SELECT id AS "streamId", configured_time AS "configuredTime", time, revision, last_position AS "lastPosition",
-    event_total AS "eventTotal", late_total AS "lateTotal", byte_total AS "byteTotal", wall_ms AS "wallMs", clock, ${LAG}
-  FROM streams`;
+const HEAD_COLUMNS = `
+  id AS "streamId", configured_time AS "configuredTime", time, revision, last_position AS "lastPosition",
+    event_total AS "eventTotal", late_total AS "lateTotal", byte_total AS "byteTotal", wall_ms AS "wallMs", clock, ${LAG}`;
+
+const SELECT_HEAD = `SELECT ${HEAD_COLUMNS} FROM streams`;
 
 const READ_BY_ID = prepared(`${SELECT_HEAD} WHERE id = $1`);
 const LOCK_BY_ID = prepared(`${SELECT_HEAD} WHERE id = $1 FOR NO KEY UPDATE`);
@@ -89,6 +90,21 @@ export function lockHead(tx: Transaction, stream: string | number): Promise<LogH
   return tx.row(typeof stream === 'string' ? LOCK_BY_NAME : LOCK_BY_ID, [stream]);
 }
 
+/**
+ * Locks the named stream, or every stream, if an event or deadline may be waiting in it. Nothing waits
+ * for a time before `dueMs`, as far as is known: of events that a shard has not read, nothing is.
+ */
+export function lockWaitingHeads(tx: Transaction, stream: string | null): Promise<(LogHead & { dueMs: number })[]> {
+  return tx.rows(
+    `SELECT ${HEAD_COLUMNS}, due_ms AS "dueMs" FROM streams, LATERAL (
+       SELECT min(CASE WHEN event_total < streams.event_total THEN '-Infinity' ELSE next_due_ms END) AS due_ms
+       FROM shards WHERE stream_id = streams.id
+     ) AS waiting
+     WHERE ($1::text IS NULL OR name = $1) AND due_ms < 'Infinity' FOR NO KEY UPDATE OF streams`,
+    [stream],
+  );
+}
+
 /** Appends after `head`, and gives the new head; or does nothing if the stream has changed or a key is known. */
 export async function appendAfter(
   sql: Queryable,
@@ -121,6 +137,12 @@ export async function appendAfter(
     lagEvents: lag.lagEvents,
     lagBytes: lag.lagBytes,
   };
+}
+
+/** The head must be locked. */
+export async function appendTick(tx: Transaction, head: LogHead, move: ClockMove, wallMs: number): Promise<void> {
+  const header = { kind: 'tick', untilMs: move.untilMs } as const;
+  await appendAfter(tx, head, { wallMs, clock: move.state, time: head.time, header });
 }
 
 export function findReceipts(

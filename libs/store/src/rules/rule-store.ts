@@ -4,7 +4,7 @@ import { LessThan } from 'typeorm';
 import type { Database } from '../database/database';
 import type { Queryable, Transaction } from '../database/queryable';
 import { NotFoundError } from '../errors';
-import { appendChanges, changeCatalog, createStream } from '../streams/catalog';
+import { announceChange, changeCatalog, createStream } from '../streams/catalog';
 import { RuleEntity, RuleVersionEntity } from './rule.entities';
 
 const MAX_RULES = 50_000;
@@ -68,10 +68,11 @@ export class RuleStore {
     return changeCatalog(this.database, async (tx) => {
       const current = await findRule(tx, id);
       const { rule, warnings } = decide(current);
-      if (current && sameRule(current.rule, rule)) return { saved: current, partials: 'kept' };
+      const isSame = current !== undefined && sameRule(current.rule, rule);
+      if (isSame && !dropPartials) return { saved: current, partials: 'kept' };
       if (!current) await requireRoom(tx);
       await createStream(tx, rule.stream);
-      const saved = await insertVersion(tx, { rule, warnings });
+      const saved = isSame ? current : await insertVersion(tx, { rule, warnings });
       const partials = current && partialsAfterChange(current.rule, rule, dropPartials);
       if (current && partials !== 'kept') await endOldVersions(tx, current.rule, rule, partials!);
       if (rule.enabled) {
@@ -81,7 +82,7 @@ export class RuleStore {
           version: saved.version,
           partials: partials ?? 'dropped',
         } as const;
-        await appendChanges(tx, rule.stream, [{ header }]);
+        await announceChange(tx, rule.stream, { header });
       }
       return { saved, partials };
     });
@@ -139,7 +140,7 @@ async function endOldVersions(
         ]);
   for (const { stream } of streams) {
     if (after?.enabled && after.stream === stream) continue;
-    await appendChanges(tx, stream, [{ header: { kind: 'ruleRemoved', ruleId: before.id, partials } }]);
+    await announceChange(tx, stream, { header: { kind: 'ruleRemoved', ruleId: before.id, partials } });
   }
 }
 

@@ -4,7 +4,7 @@
  * starts with a change or is told of it, and only the holder of this lock ever locks several streams.
  */
 import { randomUUID } from 'node:crypto';
-import { NEW_CLOCK } from '@tocsin/engine';
+import { NEW_CLOCK, tick } from '@tocsin/engine';
 import type { Rule } from '@tocsin/rules';
 import { InputError, parseDuration } from '@tocsin/values';
 import { LOCK_CLASS } from '../database/advisory-locks';
@@ -12,6 +12,7 @@ import type { Database } from '../database/database';
 import type { Transaction } from '../database/queryable';
 import { CHANNEL } from '../log/channels';
 import { type ChangeHeader, ENTRY_FORMAT } from '../log/entry-format';
+import { appendTick, lockWaitingHeads, settingsOf, wallNowMs } from '../log/log-head';
 
 export const MAX_STREAMS = 2000;
 
@@ -35,6 +36,19 @@ export function changeCatalog<T>(database: Database, work: (tx: Transaction) => 
   const outcome = lastChanges.get(database)?.then(change, change) ?? change();
   lastChanges.set(database, outcome);
   return outcome;
+}
+
+/**
+ * Appends a change to a rule or table, after a tick if something has fallen due. Workers write ticks only
+ * while they keep up, and what was due before a change must not be judged or dropped by it.
+ */
+export async function announceChange(tx: Transaction, stream: string | null, change: Change): Promise<void> {
+  for (const head of await lockWaitingHeads(tx, stream)) {
+    const wallMs = wallNowMs(head);
+    const move = tick(head.clock, settingsOf(head.time), wallMs);
+    if (move.untilMs >= head.dueMs) await appendTick(tx, head, move, wallMs);
+  }
+  await appendChanges(tx, stream, [change]);
 }
 
 /** Appends to the log of the stream named, if it exists; with null, to every log. */

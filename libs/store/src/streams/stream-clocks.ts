@@ -1,10 +1,9 @@
-import { type ClockMove, moveTo, tick, wallTimeOf } from '@tocsin/engine';
+import { moveTo, tick, wallTimeOf } from '@tocsin/engine';
 import { readTime } from '@tocsin/formats';
 import { InputError, type JsonValue } from '@tocsin/values';
 import type { Database } from '../database/database';
-import type { Transaction } from '../database/queryable';
 import {
-  appendAfter,
+  appendTick,
   lockHead,
   type LogHead,
   type LogPoint,
@@ -52,11 +51,6 @@ export class StreamClocks {
     });
     return 'ticked';
   }
-}
-
-async function appendTick(tx: Transaction, head: LogHead, move: ClockMove, wallMs: number): Promise<void> {
-  const header = { kind: 'tick', untilMs: move.untilMs } as const;
-  await appendAfter(tx, head, { wallMs, clock: move.state, time: head.time, header });
 }
 
 function readClockTime(head: LogHead, value: JsonValue): number {

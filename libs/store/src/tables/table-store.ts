@@ -3,7 +3,7 @@ import { MoreThan } from 'typeorm';
 import type { Database } from '../database/database';
 import type { Queryable } from '../database/queryable';
 import { NotFoundError } from '../errors';
-import { appendChanges, changeCatalog } from '../streams/catalog';
+import { announceChange, changeCatalog } from '../streams/catalog';
 import { TableEntity } from './table.entities';
 
 const MAX_TABLES = 200;
@@ -46,7 +46,7 @@ export class TableStore {
   delete(name: string): Promise<void> {
     return changeCatalog(this.database, async (tx) => {
       if (!(await tx.execute('DELETE FROM lookup_tables WHERE name = $1', [name]))) throw noSuchTable(name);
-      await appendChanges(tx, null, [{ header: { kind: 'table' }, tableName: name }]);
+      await announceChange(tx, null, { header: { kind: 'table' }, tableName: name });
     });
   }
 
@@ -82,7 +82,7 @@ export class TableStore {
          RETURNING version_id AS "tableVersionId"`,
         [name, json, Object.keys(content).length],
       );
-      await appendChanges(tx, null, [{ header: { kind: 'table' }, tableName: name, ...saved }]);
+      await announceChange(tx, null, { header: { kind: 'table' }, tableName: name, ...saved });
       return content;
     });
   }
