@@ -51,6 +51,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
       outbox: new Outbox(database),
       webhooks: new WebhookStore(database),
       sender: new Sender(settings.sender),
+      underWay: { requests: 0, bytes: 0 },
       stopping: this.stopping.signal,
       metrics,
       log,

@@ -10,6 +10,7 @@ import {
   UnavailableError,
   type WebhookStore,
 } from '@tocsin/store';
+import { Allowance, type Load } from './allowance';
 
 const RENEW_AFTER_MS = TURN_LEASE_MS / 4;
 const POLL_MS = 1000;
@@ -23,12 +24,11 @@ const DRAIN_MS = 2000;
 /** A failure keeps its slot this long, or an endpoint that refuses at once would take all our time. */
 const MIN_FAILURE_MS = 250;
 
-const MAX_BYTES_IN_FLIGHT = 16 * 1024 * 1024;
-
 export interface TurnTools {
   outbox: Outbox;
   webhooks: WebhookStore;
   sender: Sender;
+  underWay: Load;
   stopping: AbortSignal;
   metrics: Metrics;
   log: Logger;
@@ -40,7 +40,7 @@ export class Turn {
   private readonly log: Logger;
   /** From when a delivery is read until its attempt is recorded. */
   private readonly taken = new Set<number>();
-  private readonly inFlight = { requests: 0, bytes: 0 };
+  private readonly allowance: Allowance;
   private readonly finished: FinishedAttempt[] = [];
   private loaded: { endpoint: Endpoint; revision?: number } | undefined;
   /** False once nothing more may be started. */
@@ -54,6 +54,7 @@ export class Turn {
     private readonly tools: TurnTools,
   ) {
     this.log = tools.log.child({ webhookId });
+    this.allowance = new Allowance(tools.underWay);
   }
 
   wake(): void {
@@ -70,7 +71,7 @@ export class Turn {
       }
       await this.step().catch((error: unknown) => this.recover(error));
       const nowMs = performance.now();
-      if (this.taken.size > 0 || this.inFlight.requests > 0) this.busyAtMs = nowMs;
+      if (this.taken.size > 0 || this.allowance.own.requests > 0) this.busyAtMs = nowMs;
       else if (!this.open || nowMs - this.busyAtMs >= LINGER_MS) return;
       if (nowMs >= deadlineMs) return;
       await this.wakeup.sleep(POLL_MS);
@@ -98,12 +99,10 @@ export class Turn {
   }
 
   private async startDue(): Promise<void> {
-    const slots = this.loaded ? FORMATS[this.loaded.endpoint.format].concurrency : 1;
-    const limit = slots - this.inFlight.requests;
-    const maxBytes = MAX_BYTES_IN_FLIGHT - this.inFlight.bytes;
-    if (!this.open || limit <= 0 || maxBytes <= 0) return;
-
-    const due = await this.tools.outbox.due(this.id, { except: [...this.taken], limit, maxBytes });
+    const room = this.room();
+    if (!room) return;
+    const request = { except: [...this.taken], limit: room.requests, maxBytes: room.bytes };
+    const due = await this.tools.outbox.due(this.id, request);
     if (!due) this.open = false;
     if (!due?.deliveries.length) return;
     if (this.loaded?.revision !== due.revision) {
@@ -111,7 +110,13 @@ export class Turn {
       // There may be more slots than we took there to be.
       this.wake();
     }
-    for (const delivery of due.deliveries) if (this.open) void this.attempt(this.loaded.endpoint, delivery);
+    // Other webhooks may have taken some of the room meanwhile.
+    for (const delivery of due.deliveries) if (this.room()) void this.attempt(this.loaded.endpoint, delivery);
+  }
+
+  private room(): Load | undefined {
+    const concurrency = this.loaded ? FORMATS[this.loaded.endpoint.format].concurrency : 1;
+    return this.open ? this.allowance.room(concurrency) : undefined;
   }
 
   private async attempt(
@@ -119,8 +124,7 @@ export class Turn {
     { id, position, failures, alert, size }: DueDelivery,
   ): Promise<void> {
     this.taken.add(position);
-    this.inFlight.requests++;
-    this.inFlight.bytes += size;
+    const giveBack = this.allowance.take(size);
 
     const { attempt, reply } = await this.tools.sender.send(endpoint, id, alert);
     const verdict = judgeAttempt(reply, failures, Date.now(), Math.random());
@@ -135,8 +139,7 @@ export class Turn {
       await sleep(Math.max(0, MIN_FAILURE_MS - attempt.durationMs));
     }
 
-    this.inFlight.requests--;
-    this.inFlight.bytes -= size;
+    giveBack();
     this.wake();
   }
 
