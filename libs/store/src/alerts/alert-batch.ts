@@ -11,6 +11,8 @@ export const ALERTS_CHANNEL = 'tocsin_alerts';
 const MAX_ALERTS = 5000;
 const MAX_DELIVERIES = 20_000;
 const MAX_CHARACTERS = 8_000_000;
+/** Filters can be slow. Postgres ends a transaction that idles meanwhile, and so would end each retry. */
+const MAX_FILLING_MS = 250;
 
 /**
  * Everything hangs on `feed`, which has no row if the routing has changed. Bodies come as lines of
@@ -62,6 +64,7 @@ export class AlertBatch {
   private readonly deliveryPlaces: number[] = [];
   private readonly deliveryWebhookIds: string[] = [];
   private characters = 0;
+  private readonly fullAtMs = performance.now() + MAX_FILLING_MS;
 
   get size(): number {
     return this.ids.length;
@@ -71,7 +74,8 @@ export class AlertBatch {
     return (
       this.size >= MAX_ALERTS ||
       this.characters >= MAX_CHARACTERS ||
-      this.deliveryPlaces.length >= MAX_DELIVERIES
+      this.deliveryPlaces.length >= MAX_DELIVERIES ||
+      (this.size > 0 && performance.now() >= this.fullAtMs)
     );
   }
 

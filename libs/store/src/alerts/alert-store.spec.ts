@@ -49,6 +49,24 @@ it('shows no alert until every one before it is committed', async () => {
   expect((await search.after({}, 0)).alerts.map(({ alert }) => alert.id)).toEqual(ids);
 });
 
+it('keeps its transaction alive while the alerts are slow to route', async () => {
+  const { database, subscribe, count } = await openStores();
+  await subscribe('alert.output.slow');
+  const output = {
+    get slow() {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+      return true;
+    },
+    toJSON: () => ({}),
+  };
+  const raised = alertsWith(200, () => ({ output }) as any).map((alert) => ({ alert, cause: null, timesMs: {} }));
+  await database.transaction(async (tx) => {
+    await tx.execute(`SET LOCAL idle_in_transaction_session_timeout = '1800ms'`);
+    await new AlertStore(database).insert(tx, raised, { streamId: 1 });
+  });
+  expect(await count('deliveries')).toBe(200);
+});
+
 it('finds the alerts that a range of events caused', async () => {
   const { database, store } = await openStores();
   const ids = await store(alertsWith(5));
