@@ -234,6 +234,7 @@ describe('lookup tables', () => {
   it('refuses what is not an object, or is too large', async () => {
     expect((await service.put('/tables/wrong', [1])).status).toBe(400);
     expect((await service.put('/tables/wrong', { text: 'x'.repeat(9 << 20) })).status).toBe(413);
+    expect((await service.put('/tables/wrong', 'a: 1\n'.repeat(60_000))).body.detail).toMatch(/as JSON/);
     expect((await service.patch('/tables/wrong', { a: 1 })).status).toBe(404);
   });
 });

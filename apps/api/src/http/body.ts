@@ -5,6 +5,9 @@ import { bodyTooLarge, decodeWhole, MAX_BODY_BYTES, parseJson, readDocuments } f
 import { InputError, type JsonValue } from '@tocsin/values';
 import type { FastifyInstance } from 'fastify';
 
+/** YAML is parsed on the event loop, in a time that grows with the square of an object's fields. */
+const MAX_YAML_KIB = 256;
+
 /**
  * Replaces Fastify's parsers, which refuse a `__proto__` field, round long integers, and take the
  * content type at its word, though `curl -d` calls everything a form.
@@ -26,6 +29,10 @@ export async function readBody(sent: Buffer, headers: IncomingHttpHeaders): Prom
   const type = headers['content-type'] ?? '';
   if (!/yaml|yml/i.test(type) && (/json/i.test(type) || /^\s*[[{]/.test(text))) return parseJson(text);
 
+  if (bytes.length > MAX_YAML_KIB * 1024) {
+    const message = `a body that is not JSON is read as YAML, and may then have ${MAX_YAML_KIB} KiB. Send it as JSON.`;
+    throw new InputError([{ path: '', message }], 'tooLarge');
+  }
   const documents = await readDocuments(bytes);
   if (documents.length > 1) {
     throw InputError.at('', `the body has ${documents.length} YAML documents. Send one in each request.`);
