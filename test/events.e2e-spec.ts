@@ -89,6 +89,8 @@ describe('time', () => {
     stream = new TestStream(service);
     await stream.send([event]);
     expect(await stream.read()).toMatchObject({ time, retention: '7d', shards: 1, events: 1 });
+    const warning = new RegExp(`${stream.name}.*goes by arrival time`);
+    await waitFor(() => expect(warning.test(service.output())).toBe(time === 'arrival'));
   });
 
   it('counts, keeps and lists late events, which rules see only with late: match', async () => {

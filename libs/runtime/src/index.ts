@@ -3,6 +3,7 @@
  * and metrics. `openRuntime` opens each once, and `RuntimeModule` lends them to the API and the
  * worker, which inject them by class.
  */
+export { createAppender } from './create-appender';
 export { Logger, createLogger, forNest } from './logger';
 export { Metrics } from './metrics';
 export { Queues } from './queues';

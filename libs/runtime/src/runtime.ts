@@ -1,5 +1,6 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { Appender, Database, EmbeddedPostgres, Presence } from '@tocsin/store';
+import { createAppender } from './create-appender';
 import { Logger } from './logger';
 import { Metrics } from './metrics';
 import { Queues } from './queues';
@@ -27,7 +28,7 @@ export async function openRuntime(settings: Settings, log: Logger, teardown: Tea
 
   const presence = await Presence.open(database);
   teardown.add('presence', () => presence.close());
-  const appender = new Appender(database, settings.maxLagEvents);
+  const appender = createAppender(database, settings, log);
   teardown.add('appender', () => appender.close());
 
   const queues = new Queues({ databaseUrl, redisUrl: settings.redisUrl }, log);

@@ -8,8 +8,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type BeforeApplicationShutdown, type OnApplicationBootstrap } from '@nestjs/common';
-import { Logger, Queues, Settings } from '@tocsin/runtime';
-import { Appender, Database } from '@tocsin/store';
+import { createAppender, Logger, Queues, Settings } from '@tocsin/runtime';
+import { Database } from '@tocsin/store';
 import { Job, UnrecoverableError, type JobJson, type Queue, type Worker } from 'bullmq';
 import { JobStorer, type Outcome } from './job-storer';
 
@@ -49,7 +49,7 @@ export class Intake implements OnApplicationBootstrap, BeforeApplicationShutdown
       ...WORKER_OPTIONS,
       removeOnComplete: KEPT_COMPLETED[queues.backend],
     });
-    this.storer = new JobStorer(this.queue, new Appender(database, settings.maxLagEvents), log);
+    this.storer = new JobStorer(this.queue, createAppender(database, settings, log), log);
   }
 
   async onApplicationBootstrap(): Promise<void> {

@@ -39,6 +39,7 @@ interface Waiting {
 }
 
 interface Commit {
+  before: LogHead;
   head: LogHead;
   /** One for each request. */
   outcomes: (AppendResult | Error)[];
@@ -59,6 +60,8 @@ export class Appender {
   constructor(
     private readonly database: Database,
     private readonly maxLagEvents: number,
+    /** Told when a stream's first event has put it on arrival time, which its sender may not have meant. */
+    private readonly onArrivalTime?: (stream: string) => void,
   ) {
     this.streams = new StreamStore(database);
   }
@@ -97,7 +100,8 @@ export class Appender {
       await new Promise(setImmediate);
       const group = takeGroup(queue);
       try {
-        const { head, outcomes } = await this.commit(stream, group);
+        const { before, head, outcomes } = await this.commit(stream, group);
+        if (before.time === null && head.time === 'arrival') this.onArrivalTime?.(stream);
         if (this.heads.size >= MAX_STREAMS) this.heads.clear();
         this.heads.set(stream, head);
         for (const [at, outcome] of outcomes.entries()) {
@@ -133,7 +137,7 @@ export class Appender {
     // A refusal must not rest on settings that may have changed.
     if (outcomes.some((outcome) => outcome instanceof Error)) return undefined;
     const head = await appendAfter(this.database, known, plan.toAppend());
-    return head && { head, outcomes };
+    return head && { before: known, head, outcomes };
   }
 
   private async commitLocked(tx: Transaction, stream: string, group: Waiting[]): Promise<Commit | undefined> {
@@ -149,7 +153,7 @@ export class Appender {
       return this.isFarBehind(locked) ? tooFarBehind(stream, locked) : plan.add(batch, keyHash);
     });
     const head = plan.isEmpty ? locked : await appendAfter(tx, locked, plan.toAppend());
-    return head && { head, outcomes };
+    return head && { before: locked, head, outcomes };
   }
 
   private isFarBehind(head: LogHead): boolean {
