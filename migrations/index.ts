@@ -6,11 +6,8 @@ import { Backtests1797700300000 } from './1797700300000-backtests';
 
 /** TypeORM runs these in the order of the timestamps that end their names. */
 export const MIGRATIONS: (new () => MigrationInterface)[] = [
-  // The log, and what is written to it
   Log1797700000000,
-  // Alerts and their delivery
   Alerts1797700100000,
-  // Access and backtests
   ApiKeys1797700200000,
   Backtests1797700300000,
 ];

@@ -13,7 +13,6 @@ import { WebhooksModule } from './webhooks/webhooks.module';
 
 @Module({
   imports: [
-    // One module for each resource.
     RulesModule,
     RuleTestsModule,
     BacktestsModule,

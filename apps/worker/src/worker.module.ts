@@ -7,7 +7,6 @@ import { RetentionModule } from './retention/retention.module';
 
 @Module({
   imports: [
-    // One module for each kind of work.
     IntakeModule,
     MatchingModule,
     DeliveryModule,

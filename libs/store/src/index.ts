@@ -22,8 +22,8 @@ export {
   type BacktestRun,
 } from './backtests/backtest-store';
 export { BACKTEST_STATUSES, type BacktestRequest } from './backtests/backtest.entity';
-export { Database, type DatabaseOptions } from './database/database';
-export { prepared, Queryable, Transaction } from './database/queryable';
+export { Database } from './database/database';
+export type { Transaction } from './database/queryable';
 export { ConflictError, NotFoundError, OverloadedError, StaleVersionError, UnavailableError } from './errors';
 export { EmbeddedPostgres } from './embedded/embedded-postgres';
 export { Appender, type AppendRequest } from './log/appender';
@@ -32,7 +32,7 @@ export type { AppendResult } from './log/commit-plan';
 export { EventStore, type StoredEvent } from './log/event-store';
 export type { LogPoint } from './log/log-head';
 export { type History, LogReader, type StoredEntry } from './log/log-reader';
-export { LogRetention } from './log/log-retention';
+export { LogPruner } from './log/log-pruner';
 export { ProgressWatcher } from './log/progress-watcher';
 export { type ServiceTotals, TotalsStore } from './metrics/totals-store';
 export { RuleStatsStore } from './rules/rule-stats-store';

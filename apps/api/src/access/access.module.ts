@@ -1,18 +1,8 @@
 import { Module } from '@nestjs/common';
-import { ApiKeyStore, Database } from '@tocsin/store';
+import { storeProviders } from '@tocsin/runtime';
+import { ApiKeyStore } from '@tocsin/store';
 import { Gate } from './gate';
 import { KeyRing } from './key-ring';
 
-@Module({
-  providers: [
-    {
-      provide: ApiKeyStore,
-      useFactory: (database: Database) => new ApiKeyStore(database),
-      inject: [Database],
-    },
-    KeyRing,
-    Gate,
-  ],
-  exports: [ApiKeyStore, KeyRing],
-})
+@Module({ providers: [KeyRing, Gate, ...storeProviders(ApiKeyStore)], exports: [ApiKeyStore, KeyRing] })
 export class AccessModule {}

@@ -4,8 +4,8 @@ import { ALERT_KINDS, ALERT_SEVERITIES, type AlertFilter } from '@tocsin/store';
 import { InputError, isJsonObject, type JsonObject } from '@tocsin/values';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
-import { pageQuerySchema } from '../http/paging';
 import { textSchema, timeSchema } from '../http/field-schemas';
+import { pageQuerySchema } from '../http/paging';
 
 /** `a,b`, or the parameter given twice. */
 function anyOf<Name extends string>(names: readonly Name[]): z.ZodOptional<z.ZodType<Name[]>> {

@@ -2,6 +2,7 @@ import { ALERT_STATUSES } from '@tocsin/delivery';
 import { ALERT_KINDS, ALERT_SEVERITIES } from '@tocsin/store';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
+import { anyObject } from '../http/field-schemas';
 import { pageSchema } from '../http/paging';
 
 const TIME = '2024-03-04T10:15:09.000Z';
@@ -26,8 +27,6 @@ export const ALERT_EXAMPLE = {
   status: 'open',
   silenced: false,
 };
-
-const anyObject = z.record(z.string(), z.unknown());
 
 export const alertSchema = z
   .object({

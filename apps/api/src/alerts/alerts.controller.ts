@@ -13,6 +13,7 @@ import {
 } from '@tocsin/store';
 import type { FastifyReply } from 'fastify';
 import type { Page } from '../http/paging';
+import { pageByPosition } from '../http/position-paging';
 import { Route } from '../http/route';
 import { DeliveryPageDto } from '../webhooks/delivery.dto';
 import {
@@ -31,7 +32,6 @@ import {
   AlertPageDto,
 } from './alert.dto';
 import { LiveFeed } from './live-feed';
-import { pageByPosition } from '../http/position-paging';
 
 const FEED_EXAMPLE = `id: 42\ndata: ${JSON.stringify(ALERT_EXAMPLE)}\n\n`;
 

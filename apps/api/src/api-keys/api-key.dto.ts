@@ -1,7 +1,7 @@
 import { KEY_SCOPES } from '@tocsin/store';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
-import { pageQuerySchema, pageSchema } from '../http/paging';
+import { pageSchema } from '../http/paging';
 
 const scope = z
   .enum(KEY_SCOPES)
@@ -21,8 +21,6 @@ const apiKeySchema = z
 export class ApiKeyDto extends createZodDto(apiKeySchema) {}
 
 export class ApiKeyPageDto extends createZodDto(pageSchema(apiKeySchema)) {}
-
-export class ApiKeyQueryDto extends createZodDto(pageQuerySchema) {}
 
 export class NewApiKeyDto extends createZodDto(
   z

@@ -1,7 +1,8 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
+import { PageQueryDto } from '../http/paging';
 import { Route } from '../http/route';
-import { ApiKeyPageDto, ApiKeyQueryDto, CreatedApiKeyDto, NewApiKeyDto } from './api-key.dto';
+import { ApiKeyPageDto, CreatedApiKeyDto, NewApiKeyDto } from './api-key.dto';
 import { ApiKeysService } from './api-keys.service';
 
 @ApiTags('API keys')
@@ -23,7 +24,7 @@ export class ApiKeysController {
 
   @Get()
   @Route({ summary: 'List API keys, oldest first', scope: 'admin', answer: ApiKeyPageDto })
-  list(@Query() query: ApiKeyQueryDto): Promise<ApiKeyPageDto> {
+  list(@Query() query: PageQueryDto): Promise<ApiKeyPageDto> {
     return this.keys.list(query);
   }
 

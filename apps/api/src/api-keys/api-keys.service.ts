@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { ApiKeyStore, type ApiKeyEntity } from '@tocsin/store';
 import { z } from 'zod';
 import { KeyRing } from '../access/key-ring';
-import { readCursor, toPage, type Page } from '../http/paging';
-import type { ApiKeyDto, ApiKeyQueryDto, CreatedApiKeyDto, NewApiKeyDto } from './api-key.dto';
+import { type PageQueryDto, readCursor, toPage, type Page } from '../http/paging';
+import type { ApiKeyDto, CreatedApiKeyDto, NewApiKeyDto } from './api-key.dto';
 
 @Injectable()
 export class ApiKeysService {
@@ -18,7 +18,7 @@ export class ApiKeysService {
   }
 
   /** There are few enough to page in memory. */
-  async list({ cursor, limit }: ApiKeyQueryDto): Promise<Page<ApiKeyDto>> {
+  async list({ cursor, limit }: PageQueryDto): Promise<Page<ApiKeyDto>> {
     const after = readCursor(cursor, z.string()) ?? '';
     const keys = (await this.store.all()).map(present).filter((key) => positionOf(key) > after);
     return toPage(keys, limit, positionOf);

@@ -2,6 +2,8 @@ import { readTime } from '@tocsin/formats';
 import { InputError } from '@tocsin/values';
 import { z } from 'zod';
 
+export const anyObject = z.record(z.string(), z.unknown());
+
 /** Text that Postgres can store. */
 export function textSchema(maxCharacters: number): z.ZodString {
   return z

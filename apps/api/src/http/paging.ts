@@ -1,4 +1,5 @@
 import { InputError, type JsonValue } from '@tocsin/values';
+import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 
 export interface Page<Item> {
@@ -10,6 +11,8 @@ export const pageQuerySchema = z.strictObject({
   cursor: z.string().max(2000).optional().describe('The `next` of the page before.'),
   limit: z.coerce.number().int().min(1).max(1000).default(100).describe('How many items at most.'),
 });
+
+export class PageQueryDto extends createZodDto(pageQuerySchema) {}
 
 /** The schema of a page of `item`, with an example made of the item's. */
 export function pageSchema<Item extends z.ZodType>(

@@ -1,10 +1,9 @@
 import { ruleSchema, timeSettingsSchema } from '@tocsin/rules';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
-import { raisedAlertSchema, RAISED_ALERT_EXAMPLE } from './raised-alert.schema';
+import { anyObject } from '../http/field-schemas';
 import { inputProblemSchema } from '../http/problem';
-
-const anyObject = z.record(z.string(), z.unknown());
+import { raisedAlertSchema, RAISED_ALERT_EXAMPLE } from './raised-alert.schema';
 
 export const DRAFT_EXAMPLE = {
   id: 'guessed-password',

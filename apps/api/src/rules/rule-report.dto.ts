@@ -1,5 +1,6 @@
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
+import { anyObject } from '../http/field-schemas';
 import { pageQuerySchema } from '../http/paging';
 
 export const STATS_EXAMPLE = {
@@ -46,8 +47,6 @@ export class PartialsQueryDto extends createZodDto(
     key: z.string().max(1000).optional().describe('The value of a key of one field, or a JSON object.'),
   }),
 ) {}
-
-const anyObject = z.record(z.string(), z.unknown());
 
 const partialSchema = z.object({
   ruleVersion: z.int(),

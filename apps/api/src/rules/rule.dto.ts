@@ -87,6 +87,4 @@ export class RulePageDto extends createZodDto(
   ),
 ) {}
 
-export class VersionQueryDto extends createZodDto(pageQuerySchema) {}
-
 export class VersionPageDto extends createZodDto(pageSchema(versionSchema)) {}

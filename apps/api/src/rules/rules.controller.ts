@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Headers, Param, Patch, Post, Put, Query, Res } from '@nestjs/common';
 import { ApiHeader, ApiResponse } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { PageQueryDto } from '../http/paging';
 import { Route } from '../http/route';
 import { PartialsPageDto, PartialsQueryDto, RuleStatsDto } from './rule-report.dto';
 import { RuleReportsService } from './rule-reports.service';
@@ -14,8 +15,7 @@ import {
   RuleQueryDto,
   SavedRuleDto,
   VersionPageDto,
-  VersionQueryDto,
-} from './rule.dto';
+  } from './rule.dto';
 import { RulesService } from './rules.service';
 
 const IfMatch = ApiHeader({
@@ -120,7 +120,7 @@ export class RulesController {
     answer: VersionPageDto,
     errors: [404],
   })
-  versions(@Param() { id }: RuleIdDto, @Query() query: VersionQueryDto): Promise<VersionPageDto> {
+  versions(@Param() { id }: RuleIdDto, @Query() query: PageQueryDto): Promise<VersionPageDto> {
     return this.rules.versions(id, query);
   }
 

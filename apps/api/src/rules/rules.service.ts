@@ -14,7 +14,7 @@ import {
 import { InputError } from '@tocsin/values';
 import { z } from 'zod';
 import { mergePatch } from '../http/merge-patch';
-import { readCursor, toPage } from '../http/paging';
+import { type PageQueryDto, readCursor, toPage } from '../http/paging';
 import { withoutFields } from '../http/read-only-fields';
 import {
   type ChangedRuleDto,
@@ -23,8 +23,7 @@ import {
   type RuleQueryDto,
   type SavedRuleDto,
   type VersionPageDto,
-  type VersionQueryDto,
-} from './rule.dto';
+  } from './rule.dto';
 
 export interface ChangeOptions {
   ifMatch?: string;
@@ -84,7 +83,7 @@ export class RulesService {
     return this.rules.delete(id, (current) => requireVersion(ifMatch, current));
   }
 
-  async versions(id: string, { cursor, limit }: VersionQueryDto): Promise<VersionPageDto> {
+  async versions(id: string, { cursor, limit }: PageQueryDto): Promise<VersionPageDto> {
     const stored = await this.rules.versions(id, readCursor(cursor, z.int32()), limit + 1);
     const versions = stored.map(({ rule, version, warnings, createdAt }) => ({
       ...rule,

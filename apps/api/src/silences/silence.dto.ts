@@ -4,7 +4,7 @@ import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 import { checkFilter, filterSchema } from '../alerts/filter-expression';
 import { textSchema, timeSchema } from '../http/field-schemas';
-import { pageQuerySchema, pageSchema } from '../http/paging';
+import { pageSchema } from '../http/paging';
 
 const LATEST_MS = Date.UTC(9999, 11, 31);
 
@@ -50,8 +50,6 @@ const silenceSchema = z
 export class SilenceDto extends createZodDto(silenceSchema) {}
 
 export class SilencePageDto extends createZodDto(pageSchema(silenceSchema)) {}
-
-export class SilenceListQueryDto extends createZodDto(pageQuerySchema) {}
 
 export function toNewSilence({ filter, from, until, comment }: NewSilenceDto): NewSilence {
   checkFilter(filter);

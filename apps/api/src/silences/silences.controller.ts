@@ -1,10 +1,10 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { type Silence, SilenceStore } from '@tocsin/store';
+import { type Page, PageQueryDto } from '../http/paging';
 import { pageByPosition } from '../http/position-paging';
-import type { Page } from '../http/paging';
 import { Route } from '../http/route';
-import { NewSilenceDto, SilenceDto, SilenceListQueryDto, SilencePageDto, toNewSilence } from './silence.dto';
+import { NewSilenceDto, SilenceDto, SilencePageDto, toNewSilence } from './silence.dto';
 
 @ApiTags('silences')
 @Controller('silences')
@@ -25,7 +25,7 @@ export class SilencesController {
 
   @Get()
   @Route({ summary: 'List silences, newest first', answer: SilencePageDto })
-  list(@Query() query: SilenceListQueryDto): Promise<Page<Silence>> {
+  list(@Query() query: PageQueryDto): Promise<Page<Silence>> {
     return pageByPosition(query, (page) => this.silences.list(page));
   }
 

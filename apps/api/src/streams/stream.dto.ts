@@ -2,7 +2,7 @@ import { durationSchema, slugSchema, timeSettingsSchema } from '@tocsin/rules';
 import { parseDuration } from '@tocsin/values';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
-import { pageQuerySchema, pageSchema } from '../http/paging';
+import { pageSchema } from '../http/paging';
 
 const MAX_SHARDS = 64;
 
@@ -64,8 +64,6 @@ export class StreamNameDto extends createZodDto(z.object({ name: slugSchema })) 
 export class StreamSettingsDto extends createZodDto(settingsSchema) {}
 
 export class StreamDto extends createZodDto(streamSchema) {}
-
-export class StreamQueryDto extends createZodDto(pageQuerySchema) {}
 
 export class StreamPageDto extends createZodDto(pageSchema(streamSchema)) {}
 

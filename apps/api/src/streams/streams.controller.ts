@@ -1,13 +1,13 @@
 import { Body, Controller, Delete, Get, Param, Post, Put, Query, Res } from '@nestjs/common';
 import { ApiResponse } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { PageQueryDto } from '../http/paging';
 import { Route } from '../http/route';
 import {
   ClockMoveDto,
   StreamDto,
   StreamNameDto,
   StreamPageDto,
-  StreamQueryDto,
   StreamSettingsDto,
 } from './stream.dto';
 import { StreamsService } from './streams.service';
@@ -18,7 +18,7 @@ export class StreamsController {
 
   @Get()
   @Route({ summary: 'List streams, by name', answer: StreamPageDto })
-  list(@Query() query: StreamQueryDto): Promise<StreamPageDto> {
+  list(@Query() query: PageQueryDto): Promise<StreamPageDto> {
     return this.streams.list(query);
   }
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { checkShape, slugSchema } from '@tocsin/rules';
 import { type StoredStream, StreamClocks, StreamStore } from '@tocsin/store';
-import { readCursor, toPage } from '../http/paging';
+import { type PageQueryDto, readCursor, toPage } from '../http/paging';
 import { withoutFields } from '../http/read-only-fields';
 import { MatchWaiter } from './match-waiter';
 import {
@@ -9,8 +9,7 @@ import {
   settingsSchema,
   type StreamDto,
   type StreamPageDto,
-  type StreamQueryDto,
-} from './stream.dto';
+  } from './stream.dto';
 
 @Injectable()
 export class StreamsService {
@@ -20,7 +19,7 @@ export class StreamsService {
     private readonly waiter: MatchWaiter,
   ) {}
 
-  async list({ cursor, limit }: StreamQueryDto): Promise<StreamPageDto> {
+  async list({ cursor, limit }: PageQueryDto): Promise<StreamPageDto> {
     const streams = await this.streams.list(readCursor(cursor, slugSchema), limit + 1);
     return toPage(streams.map(toDto), limit, ({ name }) => name);
   }

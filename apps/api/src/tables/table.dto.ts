@@ -1,7 +1,7 @@
 import { slugSchema } from '@tocsin/rules';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
-import { pageQuerySchema, pageSchema } from '../http/paging';
+import { pageSchema } from '../http/paging';
 
 export class TableNameDto extends createZodDto(z.object({ name: slugSchema })) {}
 
@@ -18,8 +18,6 @@ export class TablePatchDto extends createZodDto(
     examples: [{ gold: 2100, silver: null }],
   }),
 ) {}
-
-export class TableQueryDto extends createZodDto(pageQuerySchema) {}
 
 export class TablePageDto extends createZodDto(
   pageSchema(

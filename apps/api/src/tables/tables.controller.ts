@@ -3,9 +3,9 @@ import { checkTable, slugSchema } from '@tocsin/rules';
 import { TableStore } from '@tocsin/store';
 import type { JsonObject } from '@tocsin/values';
 import { mergePatch } from '../http/merge-patch';
-import { readCursor, toPage } from '../http/paging';
+import { PageQueryDto, readCursor, toPage } from '../http/paging';
 import { Route } from '../http/route';
-import { TableDto, TableNameDto, TablePageDto, TablePatchDto, TableQueryDto } from './table.dto';
+import { TableDto, TableNameDto, TablePageDto, TablePatchDto } from './table.dto';
 
 @Controller('tables')
 export class TablesController {
@@ -13,7 +13,7 @@ export class TablesController {
 
   @Get()
   @Route({ summary: 'List lookup tables, by name', answer: TablePageDto })
-  async list(@Query() { cursor, limit }: TableQueryDto): Promise<TablePageDto> {
+  async list(@Query() { cursor, limit }: PageQueryDto): Promise<TablePageDto> {
     const tables = await this.tables.list(readCursor(cursor, slugSchema) ?? '', limit + 1);
     const items = tables.map((table) => ({ ...table, updatedAt: table.updatedAt.toISOString() }));
     return toPage(items, limit, ({ name }) => name);

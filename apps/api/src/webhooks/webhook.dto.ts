@@ -4,7 +4,7 @@ import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 import { filterSchema } from '../alerts/filter-expression';
 import { textSchema } from '../http/field-schemas';
-import { pageQuerySchema, pageSchema } from '../http/paging';
+import { pageSchema } from '../http/paging';
 
 const FIELDS_EXAMPLE = { url: 'https://example.com/hooks/tocsin', filter: "alert.severity == 'critical'" };
 
@@ -68,5 +68,3 @@ export class WebhookWithSecretDto extends createZodDto(
 ) {}
 
 export class WebhookPageDto extends createZodDto(pageSchema(webhookSchema)) {}
-
-export class WebhookListQueryDto extends createZodDto(pageQuerySchema) {}

@@ -7,8 +7,8 @@ import {
   WebhookStore,
   type WebhookWithSecret,
 } from '@tocsin/store';
+import { type Page, PageQueryDto } from '../http/paging';
 import { pageByPosition } from '../http/position-paging';
-import type { Page } from '../http/paging';
 import { Route } from '../http/route';
 import {
   DeliveryListQueryDto,
@@ -21,7 +21,6 @@ import {
   NewWebhookDto,
   WebhookChangeDto,
   WebhookDto,
-  WebhookListQueryDto,
   WebhookPageDto,
   WebhookWithSecretDto,
 } from './webhook.dto';
@@ -44,7 +43,7 @@ export class WebhooksController {
 
   @Get()
   @Route({ summary: 'List webhooks, newest first', answer: WebhookPageDto })
-  list(@Query() query: WebhookListQueryDto): Promise<Page<Webhook>> {
+  list(@Query() query: PageQueryDto): Promise<Page<Webhook>> {
     return pageByPosition(query, (page) => this.webhooks.list(page));
   }
 

@@ -1,6 +1,5 @@
 import { Module } from '@nestjs/common';
-import { AlertRetention } from './alert-retention';
 import { Dispatcher } from './dispatcher';
 
-@Module({ providers: [Dispatcher, AlertRetention] })
+@Module({ providers: [Dispatcher] })
 export class DeliveryModule {}

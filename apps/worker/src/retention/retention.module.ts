@@ -1,12 +1,14 @@
 import { Module } from '@nestjs/common';
 import { storeProviders } from '@tocsin/runtime';
-import { LogRetention, RuleStatsStore, ShardQuestions, SnapshotStore, TableStore } from '@tocsin/store';
+import { AlertPruner, LogPruner, RuleStatsStore, ShardQuestions, SnapshotStore, TableStore } from '@tocsin/store';
+import { AlertSweeper } from './alert-sweeper';
 import { LogSweeper } from './log-sweeper';
 
 @Module({
   providers: [
     LogSweeper,
-    ...storeProviders(LogRetention, ShardQuestions, SnapshotStore, TableStore, RuleStatsStore),
+    AlertSweeper,
+    ...storeProviders(AlertPruner, LogPruner, ShardQuestions, SnapshotStore, TableStore, RuleStatsStore),
   ],
 })
 export class RetentionModule {}

@@ -1,8 +1,8 @@
 import type { StoredAlert } from '@tocsin/delivery';
+import type { PositionPage, PositionPageRequest } from '../database/position-page';
 import type { Queryable } from '../database/queryable';
 import { type AlertFilter, FilterSql } from './alert-filter';
 import { type PlacedAlert, readAlerts } from './alert-row';
-import type { PositionPage, PositionPageRequest } from '../database/position-page';
 
 const MAX_PAGE_BYTES = 16 * 1024 * 1024;
 const MAX_FEED_BYTES = 1024 * 1024;

@@ -2,11 +2,11 @@ import type { AlertStatus, StoredAlert } from '@tocsin/delivery';
 import type { RaisedAlert } from '@tocsin/engine';
 import type { Database } from '../database/database';
 import type { Transaction } from '../database/queryable';
+import { findById } from '../database/uuid-lookup';
 import { AlertBatch } from './alert-batch';
 import { type AlertRow, readAlerts, toStoredAlert } from './alert-row';
 import { facetsWithStatus } from './facets';
 import { Routing } from './routing';
-import { findById } from '../database/uuid-lookup';
 
 const MAX_CAUSED_BYTES = 64 * 1024 * 1024;
 

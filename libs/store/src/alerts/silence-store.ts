@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { LessThan, MoreThan } from 'typeorm';
 import type { Database } from '../database/database';
-import { ConflictError } from '../errors';
 import {
   PAST_EVERY_POSITION,
   type PositionPage,
   type PositionPageRequest,
   toPositionPage,
 } from '../database/position-page';
+import { findById } from '../database/uuid-lookup';
+import { ConflictError } from '../errors';
 import { changeRouting } from './routing';
 import { SilenceEntity } from './silence.entity';
-import { findById } from '../database/uuid-lookup';
 
 const MAX_UNEXPIRED_SILENCES = 1000;
 

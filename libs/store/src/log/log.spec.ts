@@ -8,7 +8,7 @@ import { StreamStore } from '../streams/stream-store';
 import { TableStore } from '../tables/table-store';
 import { Appender } from './appender';
 import { LogReader } from './log-reader';
-import { LogRetention } from './log-retention';
+import { LogPruner } from './log-pruner';
 
 const DAY_MS = 86_400_000;
 
@@ -17,7 +17,7 @@ let appender: Appender;
 let reader: LogReader;
 let streams: StreamStore;
 let tables: TableStore;
-let retention: LogRetention;
+let pruner: LogPruner;
 
 const append = (events: object[], idempotencyKey?: string, through = appender) =>
   through.append({ stream: 's', batch: checkEvents(events), idempotencyKey });
@@ -34,7 +34,7 @@ beforeEach(async () => {
   reader = new LogReader(database);
   streams = new StreamStore(database);
   tables = new TableStore(database);
-  retention = new LogRetention(database);
+  pruner = new LogPruner(database);
 });
 
 afterEach(() => database.close());
@@ -102,11 +102,11 @@ describe('retention', () => {
     await append([{ n: 2 }]);
     const laterMs = Date.now() + 8 * DAY_MS;
 
-    expect(await retention.expiredLogs(laterMs)).toEqual([{ streamId, blockingShardIds: [1] }]);
-    expect(await retention.pruneLog(streamId, laterMs)).toBe(false);
+    expect(await pruner.expiredLogs(laterMs)).toEqual([{ streamId, blockingShardIds: [1] }]);
+    expect(await pruner.pruneLog(streamId, laterMs)).toBe(false);
     await snapshotAt(position);
-    expect(await retention.pruneLog(streamId, Date.now() + 6 * DAY_MS)).toBe(false);
-    expect(await retention.pruneLog(streamId, laterMs)).toBe(true);
+    expect(await pruner.pruneLog(streamId, Date.now() + 6 * DAY_MS)).toBe(false);
+    expect(await pruner.pruneLog(streamId, laterMs)).toBe(true);
     await tables.pruneVersions();
 
     expect((await reader.history('s'))!.tables).toEqual([
@@ -120,12 +120,12 @@ describe('retention', () => {
     await append([{}]);
     await streams.delete('s');
     await append([{}], 'key');
-    while (await retention.pruneDeletedStream());
+    while (await pruner.pruneDeletedStream());
     expect(await database.execute('SELECT FROM log_entries')).toBe(1);
 
-    await retention.pruneIdempotencyKeys(Date.now() + 2 * DAY_MS);
+    await pruner.pruneIdempotencyKeys(Date.now() + 2 * DAY_MS);
     expect(await append([{}], 'key')).toMatchObject({ repeated: true });
-    await retention.pruneIdempotencyKeys(Date.now() + 4 * DAY_MS);
+    await pruner.pruneIdempotencyKeys(Date.now() + 4 * DAY_MS);
     expect(await append([{}], 'key')).toMatchObject({ repeated: false });
   });
 });

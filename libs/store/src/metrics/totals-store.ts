@@ -1,7 +1,7 @@
+import type { RuleStats } from '@tocsin/engine';
 import type { Database } from '../database/database';
 import { RuleStatsStore } from '../rules/rule-stats-store';
 import { StreamStore, type StoredStream } from '../streams/stream-store';
-import type { RuleStats } from '@tocsin/engine';
 
 export interface ServiceTotals {
   streams: StoredStream[];

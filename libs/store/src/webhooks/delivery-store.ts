@@ -1,4 +1,5 @@
 import type { Attempt } from '@tocsin/delivery';
+import type { Database } from '../database/database';
 import {
   PAST_EVERY_POSITION,
   type PositionPage,
@@ -6,7 +7,6 @@ import {
   toPositionPage,
 } from '../database/position-page';
 import { findById } from '../database/uuid-lookup';
-import type { Database } from '../database/database';
 import { NotFoundError } from '../errors';
 import { alertPositionOf, deliveryId } from './delivery-id';
 import type { DeliveryStatus } from './delivery.entity';

@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { type Endpoint, type FormatName, newSecret, redactHeaders, redactUrl } from '@tocsin/delivery';
 import { LessThan } from 'typeorm';
+import { changeRouting } from '../alerts/routing';
+import type { Database } from '../database/database';
 import {
   PAST_EVERY_POSITION,
   type PositionPage,
   type PositionPageRequest,
   toPositionPage,
 } from '../database/position-page';
-import { changeRouting } from '../alerts/routing';
-import { findById } from '../database/uuid-lookup';
-import type { Database } from '../database/database';
 import type { Queryable } from '../database/queryable';
+import { findById } from '../database/uuid-lookup';
 import { ConflictError } from '../errors';
 import { DELIVERIES_CHANNEL } from './outbox';
 import { type DisabledReason, WebhookEntity } from './webhook.entity';

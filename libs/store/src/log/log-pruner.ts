@@ -13,7 +13,7 @@ export interface ExpiredLog {
 }
 
 /** Removes what has expired, a step at a time. Each step says whether there may be more. */
-export class LogRetention {
+export class LogPruner {
   constructor(private readonly database: Database) {}
 
   expiredLogs(nowMs: number): Promise<ExpiredLog[]> {
