@@ -105,6 +105,14 @@ function intakeOn(backend: 'postgres' | 'redis') {
     expect(await stored('text')).toEqual([{ id: '12345678901234567890', a: '\0' }]);
   });
 
+  it("goes on with a scheduler's jobs when one of them waits behind another job", async () => {
+    await queue.pause();
+    await addEach('ahead', [0]);
+    await queue.upsertJobScheduler('beat', { every: 100, limit: 3 }, { data: { stream: 'beats', events: [{}] } });
+    await queue.resume();
+    await waitFor(async () => expect(await stored('beats')).toHaveLength(3));
+  });
+
   it("keeps a producer's order with two workers, across a Postgres restart", async () => {
     const failedBefore = await queue.getFailedCount();
     // More than share one commit, so that the outage comes between commits.
@@ -136,6 +144,14 @@ function intakeOn(backend: 'postgres' | 'redis') {
       }
     });
   }
+
+  it('keeps answering while the queue is at its rate limit', async () => {
+    await queue.setGlobalRateLimit(1, 3_600_000);
+    await finished((await addEach('limited', [0, 1]))[0]!);
+    for (const instance of range(0, 10).flatMap(() => [service, secondWorker])) {
+      expect((await instance.get('/health/ready')).status).toBe(200);
+    }
+  });
 }
 
 describe('on Postgres', () => intakeOn('postgres'));

@@ -16,6 +16,8 @@ import { JobStorer, type Outcome } from './job-storer';
 const QUEUE_NAME = 'tocsin-events';
 const SWEEP_INTERVAL_MS = 2000;
 const RETRY_PAUSE_MS = 500;
+/** Under a rate limit BullMQ gives no job at once, and asking again at once would starve the event loop. */
+const NO_JOB_PAUSE_MS = 5;
 /** The token with which BullMQ moves a job whoever holds its lock. */
 const ANY_HOLDER = '0';
 
@@ -86,6 +88,7 @@ export class Intake implements OnApplicationBootstrap, BeforeApplicationShutdown
   private async takeJobs(): Promise<void> {
     const token = randomUUID();
     let job = (await this.worker.getNextJob(token)) as Job<unknown> | undefined;
+    if (!job) await this.pause(NO_JOB_PAUSE_MS);
     while (job && this.isRunning) {
       const done = this.settle(job, token);
       this.inHand = { id: job.id, done };
@@ -101,9 +104,13 @@ export class Intake implements OnApplicationBootstrap, BeforeApplicationShutdown
       await job.moveToFailed(outcome, token, false);
       return undefined;
     }
-    const fetched = (await job.moveToCompleted(outcome, token, true)) as [JobJson?, string?] | undefined;
-    const [next, nextId] = fetched ?? [];
-    return next ? Job.fromJSON<unknown>(this.worker, next, nextId) : undefined;
+    const fetched = (await job.moveToCompleted(outcome, token, this.isRunning)) as [JobJson?, string?] | undefined;
+    const [json, nextId] = fetched ?? [];
+    const next = json ? Job.fromJSON<unknown>(this.worker, json, nextId) : undefined;
+    if (!next?.repeatJobKey) return next;
+    // Only `getNextJob` queues the run that follows a scheduled job.
+    await next.moveToWait(token);
+    return undefined;
   }
 
   private async sweep(): Promise<void> {
