@@ -111,6 +111,25 @@ describe('under load, no alert is lost or doubled', () => {
     await load.verify();
     await stopAll(service);
   });
+
+  it('by kill -9 between the commits of one request that raises very many', async () => {
+    const service = await startService();
+    const { databaseUrl } = service;
+    const stream = await TestStream.create(service, { time: 'arrival' });
+    await stream.putRule({ pattern: [{ name: 'any' }] });
+    const count = async () => (await query(databaseUrl, 'SELECT count(*)::int FROM alerts'))[0].count;
+    // The last commit cannot succeed until this is dropped.
+    await query(databaseUrl, 'ALTER TABLE shards ADD CONSTRAINT held CHECK (event_total = 0)');
+    await stream.send(Array(12_000).fill({}));
+    await waitFor(async () => (await count()) === 10_000);
+    await service.kill('SIGKILL');
+
+    await query(databaseUrl, 'ALTER TABLE shards DROP CONSTRAINT held');
+    const restarted = (stream.client = await startService({ databaseUrl }));
+    await waitFor(async () => (await stream.read()).lag === 0);
+    expect(await count()).toBe(12_000);
+    await stopAll(restarted);
+  });
 });
 
 describeWith('redis-server', 'with Redis, an API and two workers, as docker-compose.yml has them', () => {

@@ -5,6 +5,7 @@ import {
   type ClaimedShard,
   type ShardProgress,
   type StoredEntry,
+  type Transaction,
   UnavailableError,
 } from '@tocsin/store';
 import { answerOf } from './answers';
@@ -18,8 +19,10 @@ const RETRY_MS = 250;
 const TURN_MS = 20;
 /** While entries keep coming, reads are this far apart, so that many small ones share a read and a commit. */
 const PACE_MS = 8;
-/** One entry may raise more. */
+/** With this many alerts in hand, a commit follows the entry and not the page. */
 const ALERTS_PER_COMMIT = 2000;
+/** A commit holds up the alerts of every other stream, so one entry may need several. */
+const MAX_ALERTS_PER_COMMIT = 10_000;
 const MAX_OPEN_QUESTIONS = 1000;
 
 /** `release` hands the shard on in good order; `abandon` is for one that is no longer ours. */
@@ -157,27 +160,39 @@ export class ShardRunner {
     for (const alert of raised) {
       this.raised.push(alert);
       this.arrivalsMs.push(arrivedAtMs);
+      if (this.raised.length >= MAX_ALERTS_PER_COMMIT) await this.storeAhead();
     }
+  }
+
+  /** Stores alerts ahead of their position. A replay raises them with the same ids, which are then skipped. */
+  private storeAhead(): Promise<void> {
+    return this.storeRaised(async (tx) => {
+      await this.context.shards.advance(tx, this.shard, this.committed);
+      return true;
+    });
   }
 
   /** Safe to repeat when its outcome is unknown: the position says whether the alerts went in. */
   private async commit(engine: Engine): Promise<void> {
-    const { database, shards, alerts, report } = this.context;
-    const { shard, raised, arrivalsMs, committed } = this;
+    const { database, shards } = this.context;
+    const { shard, committed } = this;
     const progress = { ...this.applied, nextDueMs: engine.nextDueMs() };
     if (progress.position < committed.position) return;
     if (progress.position === committed.position && progress.nextDueMs === committed.nextDueMs) return;
-    if (raised.length === 0) {
-      await this.patiently(() => shards.advance(database, shard, progress));
-    } else {
-      await this.patiently(() =>
-        database.transaction(async (tx) => {
-          if (await shards.advance(tx, shard, progress)) await alerts.insert(tx, raised, shard);
-        }),
-      );
-      report({ kind: 'stored', arrivalsMs });
-    }
+    if (this.raised.length === 0) await this.patiently(() => shards.advance(database, shard, progress));
+    else await this.storeRaised((tx) => shards.advance(tx, shard, progress));
     this.committed = progress;
+  }
+
+  /** `advance` checks the lease, and says whether the alerts have yet to be stored. */
+  private async storeRaised(advance: (tx: Transaction) => Promise<boolean>): Promise<void> {
+    const { database, alerts, report } = this.context;
+    await this.patiently(() =>
+      database.transaction(async (tx) => {
+        if (await advance(tx)) await alerts.insert(tx, this.raised, this.shard);
+      }),
+    );
+    report({ kind: 'stored', arrivalsMs: this.arrivalsMs });
     this.raised = [];
     this.arrivalsMs = [];
   }
