@@ -29,11 +29,19 @@ describe('with no worker', () => {
 
   it('takes changes to a rule and its table after a deadline has passed', async () => {
     const api = apis[0]!;
-    const changes = [(stream: TestStream) => api.delete(stream.rulePath), () => api.put('/tables/era', { is: 'new' })];
+    const changes = [
+      (stream: TestStream) => api.delete(stream.rulePath),
+      () => api.put('/tables/era', { is: 'new' }),
+    ];
     await api.put('/tables/era', { is: 'old' });
     for (const change of changes) {
       const stream = await TestStream.create(api, { time: 'arrival' });
-      await stream.putRule({ within: '1ms', on: ['timeout'], pattern: A_THEN_B, message: '{{ tables.era.is }}' });
+      await stream.putRule({
+        within: '1ms',
+        on: ['timeout'],
+        pattern: A_THEN_B,
+        message: '{{ tables.era.is }}',
+      });
       await stream.send([{ type: 'a' }]);
       const sentMs = Date.now();
       await waitFor(() => Date.now() > sentMs + 1);

@@ -108,7 +108,11 @@ function intakeOn(backend: 'postgres' | 'redis') {
   it("goes on with a scheduler's jobs when one of them waits behind another job", async () => {
     await queue.pause();
     await addEach('ahead', [0]);
-    await queue.upsertJobScheduler('beat', { every: 100, limit: 3 }, { data: { stream: 'beats', events: [{}] } });
+    await queue.upsertJobScheduler(
+      'beat',
+      { every: 100, limit: 3 },
+      { data: { stream: 'beats', events: [{}] } },
+    );
     await queue.resume();
     await waitFor(async () => expect(await stored('beats')).toHaveLength(3));
   });

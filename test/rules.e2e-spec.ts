@@ -85,6 +85,7 @@ describe('saving rules', () => {
       status: 201,
       body: { version: 3, name: 'first' },
     });
+    expect(await stream.stats()).toMatchObject({ eventsSeen: 0, matches: 0 });
   });
 
   it('lists rules in pages, with stats if asked', async () => {

@@ -6,12 +6,6 @@ import { MatchingModule } from './matching/matching.module';
 import { RetentionModule } from './retention/retention.module';
 
 @Module({
-  imports: [
-    IntakeModule,
-    MatchingModule,
-    DeliveryModule,
-    BacktestsModule,
-    RetentionModule,
-  ],
+  imports: [IntakeModule, MatchingModule, DeliveryModule, BacktestsModule, RetentionModule],
 })
 export class WorkerModule {}

@@ -15,7 +15,7 @@ import {
   RuleQueryDto,
   SavedRuleDto,
   VersionPageDto,
-  } from './rule.dto';
+} from './rule.dto';
 import { RulesService } from './rules.service';
 
 const IfMatch = ApiHeader({

@@ -23,7 +23,7 @@ import {
   type RuleQueryDto,
   type SavedRuleDto,
   type VersionPageDto,
-  } from './rule.dto';
+} from './rule.dto';
 
 export interface ChangeOptions {
   ifMatch?: string;

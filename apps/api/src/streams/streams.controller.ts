@@ -3,13 +3,7 @@ import { ApiResponse } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { PageQueryDto } from '../http/paging';
 import { Route } from '../http/route';
-import {
-  ClockMoveDto,
-  StreamDto,
-  StreamNameDto,
-  StreamPageDto,
-  StreamSettingsDto,
-} from './stream.dto';
+import { ClockMoveDto, StreamDto, StreamNameDto, StreamPageDto, StreamSettingsDto } from './stream.dto';
 import { StreamsService } from './streams.service';
 
 @Controller('streams')

@@ -4,12 +4,7 @@ import { type StoredStream, StreamClocks, StreamStore } from '@tocsin/store';
 import { type PageQueryDto, readCursor, toPage } from '../http/paging';
 import { withoutFields } from '../http/read-only-fields';
 import { MatchWaiter } from './match-waiter';
-import {
-  READ_ONLY_FIELDS,
-  settingsSchema,
-  type StreamDto,
-  type StreamPageDto,
-  } from './stream.dto';
+import { READ_ONLY_FIELDS, settingsSchema, type StreamDto, type StreamPageDto } from './stream.dto';
 
 @Injectable()
 export class StreamsService {

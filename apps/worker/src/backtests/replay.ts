@@ -30,7 +30,9 @@ export class Replay {
     if (entry.kind === 'events') this.hideOutsideRange(entry);
     // Time stops at the range's end, or the events that were hidden would look like absences.
     const held = entry.kind === 'table' ? entry : { ...entry, untilMs: Math.min(entry.untilMs, this.toMs) };
-    for (const { alert } of this.engine.apply(held)) this.keep(alert);
+    for (const part of this.engine.applyInParts(held, MAX_KEPT_ALERTS)) {
+      for (const { alert } of part) this.keep(alert);
+    }
   }
 
   result(): BacktestResult {

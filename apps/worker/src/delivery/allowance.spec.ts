@@ -18,13 +18,16 @@ it('slows no webhook while a few dozen hang', () => {
   expect(new Allowance(ofWorker).room(32)).toMatchObject({ requests: 32 });
 });
 
-it.each([1000, MIB])('bounds a worker whose 1,000 webhooks all hang on %i bytes, and shuts none out', (bytes) => {
-  const ofWorker = { requests: 0, bytes: 0 };
-  const ends = hang(ofWorker, 1000, bytes);
-  expect(ofWorker.requests).toBeLessThanOrEqual(2048 + 1000);
-  expect(ofWorker.bytes).toBeLessThanOrEqual(256 * MIB + 1000 * bytes);
-  expect(new Allowance(ofWorker).room(32)).toMatchObject({ requests: 1 });
+it.each([1000, MIB])(
+  'bounds a worker whose 1,000 webhooks all hang on %i bytes, and shuts none out',
+  (bytes) => {
+    const ofWorker = { requests: 0, bytes: 0 };
+    const ends = hang(ofWorker, 1000, bytes);
+    expect(ofWorker.requests).toBeLessThanOrEqual(2048 + 1000);
+    expect(ofWorker.bytes).toBeLessThanOrEqual(256 * MIB + 1000 * bytes);
+    expect(new Allowance(ofWorker).room(32)).toMatchObject({ requests: 1 });
 
-  for (const end of ends) end();
-  expect(new Allowance(ofWorker).room(32)).toEqual({ requests: 32, bytes: 16 * MIB });
-});
+    for (const end of ends) end();
+    expect(new Allowance(ofWorker).room(32)).toEqual({ requests: 32, bytes: 16 * MIB });
+  },
+);

@@ -104,7 +104,8 @@ export class Intake implements OnApplicationBootstrap, BeforeApplicationShutdown
       await job.moveToFailed(outcome, token, false);
       return undefined;
     }
-    const fetched = (await job.moveToCompleted(outcome, token, this.isRunning)) as [JobJson?, string?] | undefined;
+    const fetched = (await job.moveToCompleted(outcome, token, this.isRunning)) as
+      [JobJson?, string?] | undefined;
     const [json, nextId] = fetched ?? [];
     const next = json ? Job.fromJSON<unknown>(this.worker, json, nextId) : undefined;
     if (!next?.repeatJobKey) return next;

@@ -154,14 +154,16 @@ export class ShardRunner {
       if (entry.shards !== this.shard.count) this.successors = entry.shards;
       return;
     }
-    const raised = engine.apply(entry);
-    this.snapshots.countEntry(performance.now() - startMs);
-    if (position <= this.committed.position) return;
-    for (const alert of raised) {
-      this.raised.push(alert);
-      this.arrivalsMs.push(arrivedAtMs);
-      if (this.raised.length >= MAX_ALERTS_PER_COMMIT) await this.storeAhead();
+    // In parts, because all the alerts of one entry may not fit in memory.
+    for (const part of engine.applyInParts(entry, MAX_ALERTS_PER_COMMIT)) {
+      if (position <= this.committed.position) continue;
+      for (const alert of part) {
+        this.raised.push(alert);
+        this.arrivalsMs.push(arrivedAtMs);
+        if (this.raised.length >= MAX_ALERTS_PER_COMMIT) await this.storeAhead();
+      }
     }
+    this.snapshots.countEntry(performance.now() - startMs);
   }
 
   /** Stores alerts ahead of their position. A replay raises them with the same ids, which are then skipped. */

@@ -21,7 +21,7 @@ export class LogSweeper extends Sweeper {
 
   protected async sweep(stopping: AbortSignal): Promise<void> {
     const repeat = async (step: () => Promise<boolean>): Promise<void> => {
-      for (let more = true; more && !stopping.aborted; ) more = await step();
+      for (let more = true; more && !stopping.aborted;) more = await step();
     };
     const nowMs = Date.now();
     const expired = await this.pruner.expiredLogs(nowMs);

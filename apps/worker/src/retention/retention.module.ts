@@ -1,6 +1,13 @@
 import { Module } from '@nestjs/common';
 import { storeProviders } from '@tocsin/runtime';
-import { AlertPruner, LogPruner, RuleStatsStore, ShardQuestions, SnapshotStore, TableStore } from '@tocsin/store';
+import {
+  AlertPruner,
+  LogPruner,
+  RuleStatsStore,
+  ShardQuestions,
+  SnapshotStore,
+  TableStore,
+} from '@tocsin/store';
 import { AlertSweeper } from './alert-sweeper';
 import { LogSweeper } from './log-sweeper';
 

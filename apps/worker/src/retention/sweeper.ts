@@ -28,7 +28,10 @@ export abstract class Sweeper implements OnApplicationBootstrap, OnModuleDestroy
   private async run(signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       await this.sweep(signal).catch((error: unknown) => {
-        this.log[error instanceof UnavailableError ? 'debug' : 'error']({ error }, `could not sweep ${this.subject}`);
+        this.log[error instanceof UnavailableError ? 'debug' : 'error'](
+          { error },
+          `could not sweep ${this.subject}`,
+        );
       });
       await sleep(this.intervalMs, undefined, { signal }).catch(() => undefined);
     }

@@ -59,7 +59,11 @@ it('keeps its transaction alive while the alerts are slow to route', async () =>
     },
     toJSON: () => ({}),
   };
-  const raised = alertsWith(200, () => ({ output }) as any).map((alert) => ({ alert, cause: null, timesMs: {} }));
+  const raised = alertsWith(200, () => ({ output }) as any).map((alert) => ({
+    alert,
+    cause: null,
+    timesMs: {},
+  }));
   await database.transaction(async (tx) => {
     await tx.execute(`SET LOCAL idle_in_transaction_session_timeout = '1800ms'`);
     await new AlertStore(database).insert(tx, raised, { streamId: 1 });

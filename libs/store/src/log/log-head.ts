@@ -94,7 +94,10 @@ export function lockHead(tx: Transaction, stream: string | number): Promise<LogH
  * Locks the named stream, or every stream, if an event or deadline may be waiting in it. Nothing waits
  * for a time before `dueMs`, as far as is known: of events that a shard has not read, nothing is.
  */
-export function lockWaitingHeads(tx: Transaction, stream: string | null): Promise<(LogHead & { dueMs: number })[]> {
+export function lockWaitingHeads(
+  tx: Transaction,
+  stream: string | null,
+): Promise<(LogHead & { dueMs: number })[]> {
   return tx.rows(
     `SELECT ${HEAD_COLUMNS}, due_ms AS "dueMs" FROM streams, LATERAL (
        SELECT min(CASE WHEN event_total < streams.event_total THEN '-Infinity' ELSE next_due_ms END) AS due_ms
@@ -140,7 +143,12 @@ export async function appendAfter(
 }
 
 /** The head must be locked. */
-export async function appendTick(tx: Transaction, head: LogHead, move: ClockMove, wallMs: number): Promise<void> {
+export async function appendTick(
+  tx: Transaction,
+  head: LogHead,
+  move: ClockMove,
+  wallMs: number,
+): Promise<void> {
   const header = { kind: 'tick', untilMs: move.untilMs } as const;
   await appendAfter(tx, head, { wallMs, clock: move.state, time: head.time, header });
 }

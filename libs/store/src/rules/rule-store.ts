@@ -140,7 +140,10 @@ async function endOldVersions(
         ]);
   for (const { stream } of streams) {
     if (after?.enabled && after.stream === stream) continue;
-    await announceChange(tx, stream, { header: { kind: 'ruleRemoved', ruleId: before.id, partials } });
+    const deleted = after ? undefined : true;
+    await announceChange(tx, stream, {
+      header: { kind: 'ruleRemoved', ruleId: before.id, partials, deleted },
+    });
   }
 }
 
