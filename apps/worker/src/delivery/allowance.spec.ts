@@ -25,9 +25,10 @@ it.each([1000, MIB])(
     const ends = hang(ofWorker, 1000, bytes);
     expect(ofWorker.requests).toBeLessThanOrEqual(2048 + 1000);
     expect(ofWorker.bytes).toBeLessThanOrEqual(256 * MIB + 1000 * bytes);
-    expect(new Allowance(ofWorker).room(32)).toMatchObject({ requests: 1 });
+    const newcomer = hang(ofWorker, 1, bytes);
+    expect(newcomer).toHaveLength(1);
 
-    for (const end of ends) end();
+    for (const end of [...ends, ...newcomer]) end();
     expect(new Allowance(ofWorker).room(32)).toEqual({ requests: 32, bytes: 16 * MIB });
   },
 );

@@ -112,7 +112,11 @@ describe('retention', () => {
     expect((await reader.history('s'))!.tables).toEqual([
       { kind: 'table', name: 'limits', table: { gold: 2 } },
     ]);
-    expect(await keptEntries()).toMatchObject([{ table: { gold: 3 } }, { events: [{ n: 2 }] }]);
+    expect(await keptEntries()).toMatchObject([
+      { kind: 'tick' },
+      { table: { gold: 3 } },
+      { events: [{ n: 2 }] },
+    ]);
     expect(await database.execute('SELECT FROM table_versions')).toBe(2);
   });
 
