@@ -8,7 +8,7 @@ export function* openPartialsOf(runner: RuleRunner, keyQuery: string | undefined
   const asked = keyQuery === undefined ? null : keyReader.textOfQuery(keyQuery);
   if (keyQuery !== undefined && asked === null) return;
   for (const key of asked === null ? keys.keys() : [keys.get(asked, keys.hashOf(asked))]) {
-    for (const partial of key?.all(nfa.automaton.sharedLoop?.bit ?? 0) ?? []) {
+    for (const partial of key?.all() ?? []) {
       const deadlineMs = nfa.deadlineOf(partial);
       const waits = partial.step.waits.filter(({ bit, kind }) => partial.waits & bit && kind !== 'complete');
       yield {

@@ -119,8 +119,8 @@ it('follows a long burst from one key without shedding', () => {
     { name: 'b', type: 'b' },
   ];
   const matcher = createMatcher({ rules: [{ id: 'r', within: '1m', skip: 'pastLastEvent', pattern }], time });
-  const alerts = matcher.push([...series(1600), at(5, { type: 'b' })]);
-  expect(alerts.map(({ steps }) => steps.a!.length)).toEqual([1600]);
+  const alerts = matcher.push([...series(30_000), at(50, { type: 'b' })]);
+  expect(alerts.map(({ steps }) => steps.a!.length)).toEqual([30_000]);
   expect(matcher.stats('r')).toMatchObject({ overflows: 0, openPartials: 0 });
 });
 

@@ -1,5 +1,5 @@
 /** The compiler's last stage: what can be known of an automaton ahead of time, so that running it does less. */
-import { OWN_COUNT, type Step, type Wait } from './automaton';
+import { type Automaton, OWN_COUNT, type Step, type Wait } from './automaton';
 import { Triggers } from './condition';
 
 export function hasTwoWaysToOneStep(waits: readonly Wait[]): boolean {
@@ -7,14 +7,26 @@ export function hasTwoWaysToOneStep(waits: readonly Wait[]): boolean {
   return new Set(targets).size < targets.length;
 }
 
-export function sharedLoopOf([entry, ...others]: readonly Wait[]): Wait | null {
-  if (!entry || others.length > 0 || entry.step.loop.min < 2 || entry.step.groups.length > 0) return null;
-  const again = entry.step.waits[0]!;
-  const guards = again.guards.filter((guard) => guard.after === null);
-  const conditions = [entry.step.condition, ...again.untils, ...guards.map((guard) => guard.step.condition)];
-  const inStep =
-    again.contiguity !== 'followedByAny' && conditions.every((condition) => !condition.readsSteps);
-  return inStep ? { ...again, guards } : null;
+export function sharedLoopOf([entry, ...others]: readonly Wait[]): Automaton['sharedLoop'] {
+  if (!entry || others.length > 0 || entry.step.loop.max === 1 || entry.step.groups.length > 0) return null;
+  const { waits, loop, stoppable } = entry.step;
+  // A guard that begins at the loop's min does not concern those below it.
+  const again = { ...waits[0]!, guards: waits[0]!.guards.filter((guard) => guard.after === null) };
+  if (again.contiguity === 'followedByAny' || looksBack(again)) return null;
+
+  const tellsApart = (wait: Wait): boolean =>
+    looksBack(wait) ||
+    wait.guards.some((guard) => guard.nextOnly) ||
+    (wait.kind === 'complete' && wait.heldBy === 0);
+  const leavesAt = stoppable.length > 0 || waits.some(tellsApart) ? loop.min : loop.max;
+  return leavesAt > 1 ? { again, leavesAt } : null;
+}
+
+function looksBack({ kind, step, guards, rivals, untils, refusal }: Wait): boolean {
+  const steps = [...guards, ...rivals].map((other) => other.step).concat(kind === 'take' ? step : []);
+  return [...steps.map(({ condition }) => condition), ...untils, refusal].some(
+    (condition) => condition?.readsSteps,
+  );
 }
 
 export function triggersOf(start: readonly Wait[], steps: readonly Step[]): Triggers | null {

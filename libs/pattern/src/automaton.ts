@@ -14,8 +14,11 @@ export interface Automaton {
   readonly withinMs: number;
   /** Whether two paths can assign the same events to the same steps, as in a loop inside a loop. */
   readonly ambiguous: boolean;
-  /** Set when all partial matches in the first loop take the same events, so that they can share one queue. */
-  readonly sharedLoop: Wait | null;
+  /**
+   * Set when all partial matches in the first loop take the same events, so that they can share
+   * one queue. One leaves it on reaching `leavesAt` events: the loop's min, if from there on each must be judged by itself.
+   */
+  readonly sharedLoop: { readonly again: Wait; readonly leavesAt: number } | null;
   /** Null if any event at all may change a key, as one does that breaks a `next`. */
   readonly triggers: Triggers | null;
   readonly expressions: readonly Expression[];

@@ -1,3 +1,4 @@
+import { allowedWaits } from './counters';
 import { NO_ROUNDS, type PartialMatch, Span } from './partial-match';
 
 /** A complete match. With a skip strategy it may be held back before it is released. */
@@ -14,7 +15,7 @@ export const STARTS = 1;
 /**
  * All that is open for one key.
  *
- * While they are below its min, the partial matches in a shared loop differ only in where they start.
+ * The partial matches in a shared loop differ only in where they start.
  * So they are kept as one queue of events, each link the start of one, and an event costs the same at
  * `times: 1000` as at `times: 10`. They all began after those in `partials`.
  */
@@ -72,19 +73,18 @@ export class KeyMatches {
     if (link === null) this.queueLast = null;
   }
 
-  /** Every partial match, oldest first. Those from the queue wait on `queuedWaits`. */
-  *all(queuedWaits: number): Generator<PartialMatch> {
+  /** Every partial match, oldest first.  */
+  *all(): Generator<PartialMatch> {
     for (let partial = this.partials; partial !== null; partial = partial.next) yield partial;
     for (let link = this.queueFirst; link !== null; link = link.next) {
-      if (link.waits !== STARTS) continue;
-      const partial = this.queuedFrom(link);
-      partial.waits = queuedWaits;
-      yield partial;
+      if (link.waits === STARTS) yield this.queuedFrom(link);
     }
   }
 
   private queuedFrom(first: PartialMatch): Span {
     const size = this.queueLast!.count - first.count + 1;
-    return new Span(first, this.queueLast!, size, null, size, NO_ROUNDS);
+    const span = new Span(first, this.queueLast!, size, null, size, NO_ROUNDS);
+    span.waits = allowedWaits(span);
+    return span;
   }
 }

@@ -44,8 +44,7 @@ export class Nfa {
     this.list = new PartialList(this.tally, observer);
 
     // An explanation follows each partial match by itself, so it does without the shared queue.
-    const again = observer ? null : automaton.sharedLoop;
-    this.sharedLoop = again && new SharedLoop(automaton, again, this.tally);
+    this.sharedLoop = automaton.sharedLoop && !observer ? new SharedLoop(automaton, this.tally) : null;
     this.release = skip && new Release(skip, listener, this.tally, observer);
     this.twins = automaton.ambiguous ? new Twins() : null;
   }
@@ -78,11 +77,13 @@ export class Nfa {
     let partial = this.list.begin(key);
     while (partial !== null) {
       const following = this.list.unlink(partial);
-      if (this.expireWaits(partial)) late.push(partial);
-      if ((partial.waits & WAIT_BITS) !== 0) this.list.keep(key, partial);
+      if (this.expireWaits(key, partial)) late.push(partial);
       partial = following;
     }
-    this.sharedLoop?.expire(key, this.moment.nowMs, late);
+    while (this.sharedLoop !== null && this.sharedLoop.deadlineOf(key) <= this.moment.nowMs) {
+      const oldest = this.sharedLoop.takeOldest(key);
+      if (this.expireWaits(key, oldest)) late.push(oldest);
+    }
     // Only now, so that a twin which matched at this same deadline has had its say.
     for (const timeout of late) {
       timeout.waits |= REPORTED;
@@ -111,8 +112,15 @@ export class Nfa {
   }
 
   private advanceQueue(key: KeyMatches, loop: SharedLoop, mayStart: boolean): void {
-    const ripe = loop.advance(key, this.moment, mayStart);
-    if (ripe !== null) this.open(key, ripe);
+    if (loop.hasRipe(key) && !loop.keepsRipeInStep(key, this.moment, this.longestWins)) {
+      this.list.makeRoom(key.queueLength);
+      while (loop.hasRipe(key)) {
+        const ripe = loop.takeOldest(key);
+        this.offer(key, ripe, ripe.step.waits, ripe.waits);
+      }
+    }
+    const leaving = loop.advance(key, this.moment, mayStart);
+    if (leaving !== null) this.open(key, leaving);
     this.dueMs = Math.min(this.dueMs, loop.deadlineOf(key));
   }
 
@@ -199,21 +207,21 @@ export class Nfa {
     }
   }
 
-  /** Says whether the partial match has timed out. */
-  private expireWaits(partial: PartialMatch): boolean {
+  /** Keeps the partial match if it still waits, and says whether it has timed out. */
+  private expireWaits(key: KeyMatches, partial: PartialMatch): boolean {
     const { nowMs } = this.moment;
     const windowClosed = partial.first.timeMs + this.automaton.withinMs <= nowMs;
     let expired = 0;
     for (const wait of partial.step.waits) {
       if (windowClosed || partial.timeMs + wait.maxGapMs <= nowMs) expired |= partial.waits & wait.bit;
     }
-    if (expired === 0) return false;
-    const completes = this.closeEndings(partial, expired);
+    const completes = expired !== 0 && this.closeEndings(partial, expired);
     const wasWaiting = (partial.waits & expired) !== 0;
     partial.waits &= ~expired;
     if (completes) this.complete(partial);
     const timedOut = wasWaiting && (partial.waits & REPORTED) === 0;
-    if (!timedOut && !completes && (partial.waits & WAIT_BITS) === 0) this.observer?.lapsed(partial);
+    if ((partial.waits & WAIT_BITS) !== 0) this.list.keep(key, partial);
+    else if (!timedOut && !completes) this.observer?.lapsed(partial);
     return timedOut;
   }
 }

@@ -20,6 +20,7 @@ export class PartialList {
   shedding = false;
   private tail: PartialMatch | null = null;
   private size = 0;
+  private room = 0;
   private depth = 0;
 
   constructor(
@@ -32,6 +33,7 @@ export class PartialList {
     const { partials } = key;
     key.partials = null;
     this.size = this.depth = 0;
+    this.room = PARTIAL_LIMITS.perKey;
     this.shedding = false;
     return partials;
   }
@@ -44,6 +46,11 @@ export class PartialList {
     return next;
   }
 
+  /** For those that leave the queue together. A match is usually about to discard them; if not, the next event sheds. */
+  makeRoom(count: number): void {
+    this.room += count;
+  }
+
   /** For one that has just taken an event. The rule's limits never cost it one that was already open. */
   add(key: KeyMatches, partial: PartialMatch): void {
     const { open, depth } = this.tally;
@@ -53,8 +60,8 @@ export class PartialList {
   }
 
   keep(key: KeyMatches, partial: PartialMatch): void {
-    const { perKey, depthPerKey } = PARTIAL_LIMITS;
-    if (this.size >= perKey || this.depth + partial.depth > depthPerKey) return this.shed(partial);
+    if (this.size >= this.room || this.depth + partial.depth > PARTIAL_LIMITS.depthPerKey)
+      return this.shed(partial);
     if (this.size++ === 0) key.partials = partial;
     else this.tail!.next = partial;
     this.tail = partial;

@@ -25,7 +25,7 @@ export interface SavedKey {
   held?: { taken: number; timeMs: number; ordinal: number }[];
   /** Chains of a loop's events, which several partial matches share. */
   links?: { event: number; step: string; next?: number; starts?: true }[];
-  /** From this link on, each that `starts` begins a partial match which is still below the loop's min. */
+  /** From this link on, each that `starts` begins a partial match that has taken all the rest, and has every wait open that its count allows. */
   queue?: number;
 }
 

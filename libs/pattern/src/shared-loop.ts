@@ -5,24 +5,51 @@ import type { Tally } from './listener';
 import type { Moment } from './moment';
 import { PARTIAL_LIMITS } from './partial-list';
 import type { PartialMatch } from './partial-match';
-import { judge } from './verdict';
+import { judge, leavesOpen } from './verdict';
 
-/** Runs a key's queue: the partial matches that are in the first loop and below its min. One verdict serves them all. */
+/**
+ * Runs a key's queue, where one verdict serves every partial match. Those that have reached the loop's
+ * min are *ripe*: they wait on the next step too, and stay only while that leaves no branch behind.
+ */
 export class SharedLoop {
   private readonly entry: Wait;
+  private readonly again: Wait;
+  private readonly leavesAt: number;
   private readonly withinMs: number;
+  private readonly ripeGapMs: number;
 
   constructor(
-    automaton: Automaton,
-    private readonly again: Wait,
-
+    { start, withinMs, sharedLoop }: Automaton,
     private readonly tally: Tally,
   ) {
-    this.entry = automaton.start[0]!;
-    this.withinMs = automaton.withinMs;
+    this.entry = start[0]!;
+    this.again = sharedLoop!.again;
+    this.leavesAt = Math.min(sharedLoop!.leavesAt, PARTIAL_LIMITS.repetitions);
+    this.withinMs = withinMs;
+    this.ripeGapMs = Math.min(...this.again.step.waits.map((wait) => wait.maxGapMs));
   }
 
-  /** Gives the oldest partial match if the event brought it to the loop's min, at which it leaves the queue. */
+  hasRipe(key: KeyMatches): boolean {
+    return key.queueLength >= this.again.step.loop.min;
+  }
+
+  /** Whether the moment's event passes the ripe ones by, or moves them along the loop and does nothing else. */
+  keepsRipeInStep(key: KeyMatches, moment: Moment, longestWins: boolean): boolean {
+    const ripe = key.oldestQueued();
+    const { waits, supersedes } = ripe.step;
+    const again = waits[0]!;
+    const own = judge(again, ripe, moment, 0, ripe.waits);
+    if (own !== 'taken' && own !== 'passedOver') return false;
+    return waits.every((wait) => {
+      if (wait === again) return true;
+      const verdict = judge(wait, ripe, moment, own === 'taken' ? again.bit : 0, ripe.waits);
+      if (own === 'passedOver') return verdict === 'passedOver';
+      if (verdict === 'taken' || verdict === 'branched' || verdict === 'completed') return false;
+      return !leavesOpen(verdict) || (longestWins && supersedes !== 0);
+    });
+  }
+
+  /** Gives the oldest partial match if the event brought it to where it leaves the queue. */
   advance(key: KeyMatches, moment: Moment, mayStart: boolean): PartialMatch | null {
     const { again, tally } = this;
     const verdict = key.queueLast === null ? 'missed' : judge(again, key.queueLast, moment, 0, 0);
@@ -38,20 +65,16 @@ export class SharedLoop {
     key.enqueue(linkFor(again.step, moment), starts);
     tally.countTake(again.step.index, starts, moment.visit);
     if (starts) tally.open++;
-    return key.queueLength === again.step.loop.min ? this.takeOldest(key) : null;
+    return key.queueLength === this.leavesAt ? this.takeOldest(key) : null;
   }
 
-  /** Takes out those whose deadline has come. */
-  expire(key: KeyMatches, nowMs: number, timeouts: PartialMatch[]): void {
-    while (this.deadlineOf(key) <= nowMs) timeouts.push(this.takeOldest(key));
+  deadlineOf(key: KeyMatches): number {
+    if (key.queueFirst === null) return Infinity;
+    const gapMs = this.hasRipe(key) ? this.ripeGapMs : this.again.maxGapMs;
+    return Math.min(key.queueFirst.timeMs + this.withinMs, key.queueLast!.timeMs + gapMs);
   }
 
-  deadlineOf({ queueFirst, queueLast }: KeyMatches): number {
-    if (queueFirst === null) return Infinity;
-    return Math.min(queueFirst.timeMs + this.withinMs, queueLast!.timeMs + this.again.maxGapMs);
-  }
-
-  private takeOldest(key: KeyMatches): PartialMatch {
+  takeOldest(key: KeyMatches): PartialMatch {
     const oldest = key.oldestQueued();
     key.dequeue();
     this.tally.open--;
