@@ -40,6 +40,10 @@ describe('POST /rules/test', () => {
     expect((await service.get('/alerts')).body.items).toEqual([]);
   });
 
+  it('takes null for a part that is left out', async () => {
+    expect((await service.post('/rules/test', { ...request, time: null, tables: null })).status).toBe(200);
+  });
+
   it('gives each of many callers their own answer', async () => {
     const ids = Array.from({ length: 30 }, (_, id) => id);
     const answers = await Promise.all(

@@ -57,8 +57,18 @@ export class EventQueryDto extends createZodDto(
   pageQuerySchema.extend({
     stream,
     late: flag.describe('Only the late ones.'),
-    details: flag.describe('Wraps each as `{ sequence, time, arrivedAt, late, event }`.'),
+    details: flag.describe('Wraps each with its time and arrival.'),
   }),
 ) {}
 
-export class EventPageDto extends createZodDto(pageSchema(eventSchema)) {}
+const detailedEventSchema = z.object({
+  sequence: z.int().describe("Counted from 0, in the stream's order of arrival."),
+  time: z.iso.datetime().nullable().describe('As rules saw it; null for a late event that they did not see.'),
+  arrivedAt: z.iso.datetime(),
+  late: z.boolean(),
+  event: eventSchema,
+});
+
+export class EventPageDto extends createZodDto(
+  pageSchema(z.union([eventSchema, detailedEventSchema]).meta({ examples: [EVENT_EXAMPLE] })),
+) {}

@@ -23,12 +23,17 @@ export interface TestRequest {
 
 export type TestReply = { json: Uint8Array } | { problems: Problem[]; reason: InputError['reason'] };
 
+const optionalPart = z
+  .unknown()
+  .transform((part) => part ?? undefined)
+  .optional();
+
 /** Only the envelope: the matcher checks what is in it. */
 const requestSchema = z.strictObject({
   rule: z.unknown(),
   events: z.unknown(),
-  time: z.unknown().optional(),
-  tables: z.unknown().optional(),
+  time: optionalPart,
+  tables: optionalPart,
   explain: z.boolean().optional(),
 });
 
