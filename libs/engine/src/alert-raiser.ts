@@ -76,7 +76,9 @@ export class AlertRaiser implements Listener, RuleContext {
 
   accepts(partial: PartialMatch): boolean {
     const { having } = this;
-    return !having || having.evaluate(this.scopeOf(partial, this.workspace.moment.nowMs)) === true;
+    if (!having || having.evaluate(this.scopeOf(partial, this.workspace.moment.nowMs)) === true) return true;
+    this.counts.rejected++;
+    return false;
   }
 
   matched({ partial, timeMs }: Match, shedding: boolean): void {

@@ -11,6 +11,8 @@ export interface RuleStats {
   steps: { name: string; reached: number; taken: number }[];
   openPartials: number;
   matches: number;
+  /** Finished matches that failed `having`. */
+  rejected: number;
   timeouts: number;
   throttled: number;
   /** Partial matches and alerts shed at a limit. */

@@ -4,6 +4,7 @@ export type Counts = Omit<RuleStats, 'steps' | 'eventsSeen' | 'missingKey' | 'op
 
 export const NO_COUNTS: Counts = {
   typeMismatches: 0,
+  rejected: 0,
   matches: 0,
   timeouts: 0,
   throttled: 0,
@@ -26,6 +27,7 @@ export function addStats(earlier: RuleStats, later: RuleStats): RuleStats {
     steps: steps.length > 0 ? steps : earlier.steps,
     openPartials: earlier.openPartials + later.openPartials,
     matches: earlier.matches + later.matches,
+    rejected: earlier.rejected + later.rejected,
     timeouts: earlier.timeouts + later.timeouts,
     throttled: earlier.throttled + later.throttled,
     overflows: earlier.overflows + later.overflows,

@@ -127,6 +127,7 @@ export class Generator {
   private binary(node: Binary, finish: (a: string, b: string, slow: string) => string): string {
     const [a, b] = [this.program.variable(), this.program.variable()];
     const [left, right] = [this.value(node.args[0]), this.value(node.args[1])];
+    this.names.doubtListOperand(node.args);
     const message = `in ${textOf(node)}, one side was a number and the other text. Convert one with double() or string().`;
     const site = this.program.constant(this.place.problem(node.start, message));
     return `(${a} = ${left}, ${b} = ${right}, ${finish(a, b, `${a}, ${b}, s, ${site}`)})`;
@@ -211,6 +212,10 @@ export class Generator {
     const taken = this.names.step(operand);
     if (!taken) return undefined;
     const totals = (): string => `s.totals(${taken.step}, ${this.names.measure(taken.names)})`;
+    const numbers = (): string => {
+      const message = `${name} passed over text in ${textOf(operand)}. To convert it, write ${textOf(operand)}.map(x, double(x)).`;
+      return `ofNumbers(${totals()}, s, ${this.program.constant(this.place.problem(operand.start, message))})`;
+    };
     switch (name) {
       case 'size':
         return `s.count(${taken.step})`;
@@ -218,9 +223,9 @@ export class Generator {
       case 'last':
         return this.fields(`s.${name}(${taken.step})`, taken.names);
       case 'sum':
-        return `finite(${totals()}.sum)`;
+        return `finite(${numbers()}.sum)`;
       case 'avg':
-        return `average(${totals()})`;
+        return `average(${numbers()})`;
       case 'min':
       case 'max':
         return `(finite(${totals()}.${name}) ?? ${general()})`;

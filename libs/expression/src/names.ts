@@ -2,7 +2,7 @@ import { BoundedCache, didYouMean } from '@tocsin/values';
 import { field } from './operators';
 import type { Program } from './program';
 import type { Measure } from './scope';
-import { callOf, pathOf, type Place, type Syntax } from './syntax';
+import { callOf, pathOf, type Place, type Syntax, textOf } from './syntax';
 import type { Reads, Vocabulary } from './vocabulary';
 
 /** Code for a value, and the field names still to be read from it. */
@@ -15,7 +15,7 @@ const measures = new BoundedCache<Measure>(1000);
 
 /** Checks the names in an expression against its vocabulary, and notes what it reads. */
 export class Names {
-  readonly reads: Reads = { steps: false, fields: [], tables: [] };
+  readonly reads: Reads = { steps: false, fields: [], tables: [], doubts: [] };
   /** The variables of enclosing macros, innermost last. */
   readonly locals: { name: string; code: string }[] = [];
 
@@ -72,6 +72,16 @@ export class Names {
     this.reads.steps = true;
     this.noteField(rest, root.start);
     return { step, names: rest };
+  }
+
+  /** Notes an operator that sets a step's list against what is most likely a single value. */
+  doubtListOperand([a, b]: [Syntax, Syntax]): void {
+    const [list, other] = this.step(a) ? [a, b] : [b, a];
+    if (!this.step(list) || this.step(other) || other.op === 'list') return;
+    const text = textOf(list);
+    this.reads.doubts.push(
+      this.place.problem(list.start, `${text} is a list, even of one event. Did you mean last(${text})?`),
+    );
   }
 
   /** Notes the field in a path such as `last(steps.rise).price`. */

@@ -1,5 +1,6 @@
 import { isJsonObject, type JsonObject, type JsonValue, type Problem } from '@tocsin/values';
 import type { Scope } from './scope';
+import type { Totals } from './totals';
 
 /** One unit is an element visited, or `CHARS_PER_UNIT` characters read or made. */
 export const WORK_LIMIT = 1_000_000;
@@ -107,6 +108,11 @@ export function join(a: JsonValue, b: JsonValue, scope: Scope, site: Problem): J
   if (!Array.isArray(a) || !Array.isArray(b)) return notANumber(a, b, scope, site);
   charge(a.length + b.length);
   return [...a, ...b];
+}
+
+export function ofNumbers(totals: Totals, scope: Scope, site: Problem): Totals {
+  if (totals.hasText) scope.noteMismatch(site);
+  return totals;
 }
 
 export function negate(value: JsonValue): number | null {

@@ -10,9 +10,9 @@ const parser = new Environment({ limits: { maxDepth: 64, maxListElements: 4096 }
 
 /** Habits from other languages, which the parser would report only as a stray character. */
 const HABITS: [RegExp, string][] = [
-  [/[=!]==/, 'Equality is written == and !=.'],
-  [/(?<![=!<>])=(?!=)/, 'Equality is written ==.'],
-  [/\s(and|or)\s|(^|\s)not\s/i, 'Write &&, || and ! for "and", "or" and "not".'],
+  [/[=!]==/, 'equality is written == and !=.'],
+  [/(?<![=!<>])=(?!=)/, 'equality is written ==.'],
+  [/(?<=^|[\s(])(and|or|not)(?=[\s(])/i, 'write &&, || and ! for "and", "or" and "not".'],
 ];
 
 const STRING_LITERAL = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/gs;
@@ -51,11 +51,11 @@ export function parse(source: string, place: Place): Syntax {
     // The parser's depth limit misses some chains, such as thousands of `!`.
     if (error instanceof RangeError) throw place.error(0, 'the expression is nested too deeply.');
     if (!(error instanceof ParseError)) throw error;
-    const code = source.replace(STRING_LITERAL, "''");
-    const hint = HABITS.find(([habit]) => habit.test(code))?.[1];
+    const code = source.replace(STRING_LITERAL, (literal) => '_'.repeat(literal.length));
+    for (const [habit, advice] of HABITS) if (habit.test(code)) throw place.error(code.search(habit), advice);
     const summary = error.summary.replace('Unexpected token: EOF', 'the expression ends too early');
     const sentence = `${summary.charAt(0).toLowerCase()}${summary.slice(1)}.`;
-    throw place.error(error.range?.start ?? 0, hint ? `${sentence} ${hint}` : sentence);
+    throw place.error(error.range?.start ?? 0, sentence);
   }
 }
 

@@ -8,13 +8,21 @@ export interface Totals {
   readonly remainder: number;
   readonly min: number;
   readonly max: number;
+  readonly hasText: boolean;
 }
 
-export const NO_TOTALS: Totals = { count: 0, sum: 0, remainder: 0, min: Infinity, max: -Infinity };
+export const NO_TOTALS: Totals = {
+  count: 0,
+  sum: 0,
+  remainder: 0,
+  min: Infinity,
+  max: -Infinity,
+  hasText: false,
+};
 
 export function addToTotals(totals: Totals, value: JsonValue): Totals {
-  if (typeof value !== 'number') return totals;
-  return joinTotals(totals, { count: 1, sum: value, remainder: 0, min: value, max: value });
+  if (typeof value !== 'number') return typeof value === 'string' ? { ...totals, hasText: true } : totals;
+  return joinTotals(totals, { count: 1, sum: value, remainder: 0, min: value, max: value, hasText: false });
 }
 
 export function joinTotals(a: Totals, b: Totals): Totals {
@@ -28,5 +36,6 @@ export function joinTotals(a: Totals, b: Totals): Totals {
     remainder: lost - (sum - rounded),
     min: Math.min(a.min, b.min),
     max: Math.max(a.max, b.max),
+    hasText: a.hasText || b.hasText,
   };
 }

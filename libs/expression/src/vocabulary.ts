@@ -1,3 +1,5 @@
+import type { Problem } from '@tocsin/values';
+
 /** The names that an expression may use at its place in a rule. */
 export interface Vocabulary {
   subject: 'event' | 'alert';
@@ -14,6 +16,8 @@ export interface Reads {
   steps: boolean;
   fields: FieldUse[];
   tables: string[];
+  /** What it reads in a way that is allowed, but can hardly be meant. */
+  doubts: Problem[];
 }
 
 export interface FieldUse {

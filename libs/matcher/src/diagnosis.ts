@@ -26,6 +26,9 @@ interface Watched {
 }
 
 const SAMPLED_EVENTS = 200;
+/** Each costs a look at every event until one has it. */
+const MAX_UNSEEN_FIELDS = 64;
+const MIN_MISSPELT_CHARS = 4;
 
 /** Looks for the usual reasons why a rule does not fire: a misspelt field, a missing table, a number sent as text. */
 export class Diagnosis {
@@ -35,6 +38,7 @@ export class Diagnosis {
   private readonly tables = new Set<string>();
   /** The field names of the first events, to suggest from. */
   private readonly sampledNames = new Set<string>();
+  private readonly sampledTypes = new Set<string>();
   private events = 0;
   private timeField: string | undefined;
   private truncatedTrace = false;
@@ -67,6 +71,7 @@ export class Diagnosis {
       this.timeField = this.lookForPath(time.field).name;
     for (const event of events.slice(0, Math.max(0, SAMPLED_EVENTS - this.events))) {
       for (const name of namesIn(event, 3)) this.sampledNames.add(name);
+      if (typeof event.type === 'string') this.sampledTypes.add(event.type);
     }
     this.events += events.length;
     for (const [identity, { isIn }] of this.unseen) {
@@ -115,10 +120,11 @@ export class Diagnosis {
         .filter((name) => !this.tables.has(name))
         .map((name) => ({ path, message: `there is no table "${name}".${didYouMean(name, this.tables)}` })),
     );
-    const { overflows, lastError } = stats();
+    const { overflows, lastError, steps } = stats();
     return [
       ...warnings,
       ...missing,
+      ...this.misspeltTypes(compiled, steps),
       ...absentTables,
       ...mismatches,
       ...(overflows > 0
@@ -126,6 +132,30 @@ export class Diagnosis {
         : []),
       ...(lastError ? [{ path: '', message: lastError.message }] : []),
     ];
+  }
+
+  /** A step that takes nothing is often what a test is about, so this speaks only if another type comes close. */
+  private misspeltTypes({ automaton }: CompiledRule, counts: RuleStats['steps']): Problem[] {
+    const conditions = automaton.steps.map((step) => step.condition).filter(({ type }) => type !== undefined);
+    const unused = [...this.sampledTypes].filter(
+      (type) => !conditions.some((condition) => condition.typeFits({ type })),
+    );
+    return automaton.steps.flatMap(({ name, condition }) => {
+      const { type = '' } = condition;
+      const occurred = [...this.sampledTypes].some((sampled) => condition.typeFits({ type: sampled }));
+      if (
+        occurred ||
+        type.length < MIN_MISSPELT_CHARS ||
+        counts.some((step) => step.name === name && step.taken > 0)
+      )
+        return [];
+      const hint = type.includes('*')
+        ? ' A type needs no *: it covers its dotted subtypes.'
+        : didYouMean(type, unused);
+      return hint
+        ? { path: 'pattern', message: `step "${name}" saw no event of type "${type}".${hint}` }
+        : [];
+    });
   }
 
   private noEventHad(name: string): string {
@@ -138,7 +168,7 @@ export class Diagnosis {
   }
 
   private lookFor(identity: string, field: Field): { identity: string; name: string } {
-    if (!this.seen.has(identity)) this.unseen.set(identity, field);
+    if (!this.seen.has(identity) && this.unseen.size < MAX_UNSEEN_FIELDS) this.unseen.set(identity, field);
     return { identity, name: field.name };
   }
 }

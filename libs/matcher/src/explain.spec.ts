@@ -119,3 +119,20 @@ it('warns about a field that no event had, text against a number, and a missing 
     },
   ]);
 });
+
+it('warns about a type that is nearly one of the events’, and about a sum over text', () => {
+  const pattern = [
+    { name: 'a', type: 'pay' },
+    { name: 'b', type: 'door.open', optional: true },
+    { name: 'c', type: 'never.came', optional: true },
+  ];
+  const events = [{ type: 'pay', amount: '60' }, { type: 'door.opened' }];
+  const { warnings } = testRule({
+    rule: { within: '1m', pattern, having: 'sum(steps.a.amount) > 50' },
+    events,
+  });
+  expect(warnings.map(({ message }) => message)).toEqual([
+    'step "b" saw no event of type "door.open". Did you mean "door.opened"?',
+    expect.stringContaining('sum passed over text in steps.a.amount'),
+  ]);
+});

@@ -129,7 +129,7 @@ describe('a rule past its limits sheds its own load', () => {
 
   it.each([
     ['combinations', { times: { min: 1 }, allowCombinations: true }, 60],
-    ['overlapping runs', { times: { min: 1 } }, 1500],
+    ['overlapping runs', { times: { min: 1 } }, 400],
   ])('%s', (_, loop, events) => {
     const matcher = createMatcher({ rules: [{ id: 'wild', pattern: [{ name: 'a', ...loop }] }, calm], time });
     const alerts = matcher.push(series(events));

@@ -55,7 +55,7 @@ export class Matcher {
   private sequence = 0;
   private finished = false;
 
-  constructor({ rules, tables = {}, time, explain }: MatcherOptions, placeOfRule: (at: number) => string) {
+  constructor({ rules, tables, time, explain }: MatcherOptions, placeOfRule: (at: number) => string) {
     if (!Array.isArray(rules)) throw InputError.at('rules', 'expected a list of rules.');
     this.settings = time === undefined ? undefined : under('time', () => checkTimeSettings(time));
     this.tracer = explain ? new Tracer() : undefined;
@@ -65,7 +65,7 @@ export class Matcher {
       unindexed: rules.length === 1,
       onMismatch: (ruleId, problem) => this.diagnosis.noteMismatch(ruleId, problem),
     });
-    for (const [name, table] of Object.entries(tables)) this.setTable(name, table);
+    for (const [name, table] of Object.entries(tables ?? {})) this.setTable(name, table);
 
     rules.forEach((input: unknown, at) => {
       const place = placeOfRule(at);

@@ -35,7 +35,7 @@ export class Condition {
       : { expression: `type: ${this.type ?? ''}`, values: { 'event.type': moment.subject.type ?? null } };
   }
 
-  private typeFits(event: JsonObject): boolean {
+  typeFits(event: JsonObject): boolean {
     const wanted = this.type;
     if (wanted === undefined) return true;
     const { type } = event;

@@ -8,7 +8,8 @@ const nested = (depth) => (depth === 0 ? a : { group: [nested(depth - 1)] });
 
 it.each([
   [{ keyby: 'user' }, 'keyby: there is no field "keyby". Did you mean "keyBy"?'],
-  [{ skip: 'pastLast' }, 'skip: expected none, toNext, pastLastEvent'],
+  [{ skip: 'pastLast' }, 'Did you mean "pastLastEvent"?'],
+  [{ on: 'timeout' }, /^on: expected a list. Put it in .brackets..$/],
   [{ skip: { toLast: 'bb' } }, 'skip.toLast: there is no step "bb". Did you mean "b"?'],
   [{ within: '5 minutes' }, 'within: expected a duration'],
   [{ within: '0s' }, 'within: must be at least 1ms'],
@@ -64,6 +65,8 @@ it.each([
   [steps(a, { ...b, times: 2 }), ['pattern[1].times']],
   [{ ...steps({ ...a, times: 2 }), throttle: '1m' }, []],
   [{ keyBy: 'event.user' }, ['keyBy']],
+  [steps(a, { ...b, where: 'event.id == steps.a.id' }), ['pattern[1].where']],
+  [{ having: 'steps.a.id == steps.b.id && steps.a.id != [1]' }, []],
 ])('warns about what is risky (%#)', (rule, paths) => {
   expect(check(rule).warnings.map((warning) => warning.path)).toEqual(paths);
 });

@@ -1,6 +1,6 @@
 import { isTimeBound } from '@tocsin/pattern';
 import { InputError, type Problem } from '@tocsin/values';
-import { type CompiledRule, compileRule } from './compile-rule';
+import { type CompiledRule, compileRule, expressionsOf } from './compile-rule';
 import { type Rule, ruleSchema, type StepInput } from './rule-schema';
 import { checkNesting, checkShape } from './shape';
 
@@ -18,8 +18,9 @@ export function checkRule(input: unknown, fallbackId: string): { rule: Rule; war
   return { rule, warnings: warningsOf(compileRule(rule)) };
 }
 
-function warningsOf({ rule, automaton, keyPaths }: CompiledRule): Problem[] {
-  const warnings: Problem[] = [];
+function warningsOf(compiled: CompiledRule): Problem[] {
+  const { rule, automaton, keyPaths } = compiled;
+  const warnings = expressionsOf(compiled).flatMap(({ reads }) => reads.doubts);
   if (!isTimeBound(automaton)) {
     const timeouts = rule.on.includes('timeout') ? ' and never time out' : '';
     warnings.push({

@@ -41,6 +41,8 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
     }
     case 'invalid_type': {
       if (issue.input === undefined) return 'this field is required.';
+      if (issue.expected === 'array' && typeof issue.input === 'string')
+        return 'expected a list. Put it in [brackets].';
       const unquoted = issue.expected === 'string' && typeof issue.input !== 'object';
       return `expected ${KINDS[issue.expected] ?? issue.expected}.${unquoted ? ' Put it in quotes.' : ''}`;
     }
@@ -62,7 +64,14 @@ function sizeOf(amount: number | bigint, origin: string): string {
 /** A misspelt field comes first, since it is usually why another is missing. */
 function problemsOfAll(issues: z.core.$ZodIssue[], prefix: PropertyKey[]): Problem[] {
   const rank = ({ code }: z.core.$ZodIssue): number => (code === 'unrecognized_keys' ? 0 : 1);
-  return issues.toSorted((a, b) => rank(a) - rank(b)).flatMap((issue) => problemsOf(issue, prefix));
+  // Zod goes on to check the length of text that should have been a list.
+  const wrongKinds = new Set(
+    issues.filter(({ code }) => code === 'invalid_type').map(({ path }) => path.join()),
+  );
+  return issues
+    .filter(({ code, path }) => code === 'invalid_type' || !wrongKinds.has(path.join()))
+    .toSorted((a, b) => rank(a) - rank(b))
+    .flatMap((issue) => problemsOf(issue, prefix));
 }
 
 function problemsOf(issue: z.core.$ZodIssue, prefix: PropertyKey[]): Problem[] {
