@@ -29,6 +29,7 @@ export interface RuleStats {
   eventsSeen: number;
   missingKey: number;
   typeMismatches: number;
+  rejected: number;
   steps: { name: string; reached: number; taken: number }[];
   openPartials: number;
   matches: number;

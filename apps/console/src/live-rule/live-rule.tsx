@@ -33,6 +33,7 @@ export function LiveRule({ rule }: { rule: SavedRule }): ReactNode {
               ['Events seen', formatCount(stats.eventsSeen)],
               ['Open now', formatCount(stats.openPartials)],
               ['Matches', formatCount(stats.matches)],
+              ['Failed having', formatCount(stats.rejected)],
               ['Timeouts', formatCount(stats.timeouts)],
               ['Throttled', formatCount(stats.throttled)],
             ]}
