@@ -16,7 +16,15 @@ export type SnapshotRecord =
   | { record: 'table'; name: string; table: JsonObject }
   | { record: 'waiting'; events: JsonObject[]; timesMs: number[]; sequences: number[]; tieBreak?: string }
   | { record: 'stats'; ruleId: string; stats: RuleStats }
-  | { record: 'rule'; rule: Rule; since: number; version: number; draining: boolean; copiesOwed: number }
+  | {
+      record: 'rule';
+      rule: Rule;
+      since: number;
+      version: number;
+      draining: boolean;
+      copiesOwed: number;
+      workOwed: number;
+    }
   | {
       record: 'throttle';
       ruleId: string;

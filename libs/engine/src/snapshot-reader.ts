@@ -75,11 +75,12 @@ export class SnapshotReader {
     record.past = addStats(record.past, { ...stats, openPartials: 0 });
   }
 
-  private readRule({ rule, since, version, draining, copiesOwed }: RecordOf<'rule'>): void {
+  private readRule({ rule, since, version, draining, copiesOwed, workOwed }: RecordOf<'rule'>): void {
     if (this.runnerOf(rule.id, since)) return;
     const runner = this.rules.start(rule, since);
     runner.use(runner.raiser.compiled, version);
     runner.raiser.copiesOwed = copiesOwed;
+    runner.nfa.work.owed = workOwed;
     if (draining) this.rules.drain(runner);
   }
 

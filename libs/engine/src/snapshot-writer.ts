@@ -75,9 +75,17 @@ export class SnapshotWriter implements IterableIterator<string> {
   }
 }
 
-function ruleRecord({ raiser, since, draining }: RuleRunner): SnapshotRecord {
+function ruleRecord({ raiser, nfa, since, draining }: RuleRunner): SnapshotRecord {
   const { compiled, version } = raiser;
-  return { record: 'rule', rule: compiled.rule, since, version, draining, copiesOwed: raiser.copiesOwed };
+  return {
+    record: 'rule',
+    rule: compiled.rule,
+    since,
+    version,
+    draining,
+    copiesOwed: raiser.copiesOwed,
+    workOwed: nfa.work.owed,
+  };
 }
 
 function waitingRecords({ run, from, to }: Stretch): Iterable<SnapshotRecord> {

@@ -42,7 +42,7 @@ export class Names {
     if (name === 'steps') {
       const taken = this.step(node);
       if (!taken) throw this.place.error(root.start, 'name a step, as in steps.NAME.');
-      return { code: `s.events(${taken.step})`, rest: taken.names };
+      return { code: `chargeList(s.events(${taken.step}))`, rest: taken.names };
     }
     if (name === 'tables') {
       const [table, ...rest] = names;

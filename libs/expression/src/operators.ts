@@ -6,11 +6,17 @@ import type { Totals } from './totals';
 export const WORK_LIMIT = 1_000_000;
 const CHARS_PER_UNIT = 16;
 
-/** Refilled at the start of each evaluation. Nested macros could otherwise run for years. */
-export const budget = { left: WORK_LIMIT };
+/** `left` is refilled for each evaluation; nested macros could otherwise run for years. `spent` only grows. */
+export const budget = { left: WORK_LIMIT, spent: 0 };
 
 export function charge(units: number): void {
+  budget.spent += units;
   if ((budget.left -= units) < 0) throw new RangeError('the work limit was reached');
+}
+
+export function chargeList(list: JsonValue[]): JsonValue[] {
+  charge(list.length);
+  return list;
 }
 
 export function chargeText(text: string): string {

@@ -130,6 +130,7 @@ describe('a rule past its limits sheds its own load', () => {
   it.each([
     ['combinations', { times: { min: 1 }, allowCombinations: true }, 60],
     ['overlapping runs', { times: { min: 1 } }, 400],
+    ['runs that each scan their events', { times: { min: 2000 }, where: '!steps.a.exists(e, e.bad)' }, 500],
   ])('%s', (_, loop, events) => {
     const matcher = createMatcher({ rules: [{ id: 'wild', pattern: [{ name: 'a', ...loop }] }, calm], time });
     const alerts = matcher.push(series(events));

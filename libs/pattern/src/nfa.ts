@@ -12,6 +12,7 @@ import type { Skip } from './skip';
 import { Twins } from './twins';
 import { judge, leavesOpen, stoppedBits } from './verdict';
 import { PASSED_OVER, REPORTED, WAIT_BITS } from './wait-bits';
+import { WorkAllowance } from './work-allowance';
 
 /**
  * Runs an automaton over one key at a time.
@@ -19,6 +20,7 @@ import { PASSED_OVER, REPORTED, WAIT_BITS } from './wait-bits';
  */
 export class Nfa {
   readonly tally: Tally;
+  readonly work = new WorkAllowance();
   /** The earliest deadline that the last pass set or left. */
   dueMs = Infinity;
   /**
@@ -60,14 +62,16 @@ export class Nfa {
   /** Shows the moment's event to a key. Its deadlines up to that time must have been expired. */
   advance(key: KeyMatches, mayStart: boolean): void {
     this.dueMs = Infinity;
+    this.work.beginEvent();
     let partial = this.list.begin(key);
     while (partial !== null) {
       const following = this.list.unlink(partial);
-      this.offer(key, partial, partial.step.waits, partial.waits);
+      this.offerTo(key, partial);
       partial = following;
     }
     if (this.sharedLoop !== null) this.advanceQueue(key, this.sharedLoop, mayStart);
     else if (mayStart) this.offer(key, null, this.automaton.start, WAIT_BITS);
+    this.work.endEvent();
     this.endPass(key);
   }
 
@@ -114,10 +118,7 @@ export class Nfa {
   private advanceQueue(key: KeyMatches, loop: SharedLoop, mayStart: boolean): void {
     if (loop.hasRipe(key) && !loop.keepsRipeInStep(key, this.moment, this.longestWins)) {
       this.list.makeRoom(key.queueLength);
-      while (loop.hasRipe(key)) {
-        const ripe = loop.takeOldest(key);
-        this.offer(key, ripe, ripe.step.waits, ripe.waits);
-      }
+      while (loop.hasRipe(key)) this.offerTo(key, loop.takeOldest(key));
     }
     const leaving = loop.advance(key, this.moment, mayStart);
     if (leaving !== null) this.open(key, leaving);
@@ -133,6 +134,11 @@ export class Nfa {
     else for (const match of completed) this.listener.matched(match, this.list.shedding);
     // Setting the length to 0 would call the runtime and drop the array's storage.
     while (completed.length > 0) completed.pop();
+  }
+
+  private offerTo(key: KeyMatches, partial: PartialMatch): void {
+    if (this.work.isUsedUp) this.list.shed(partial);
+    else this.offer(key, partial, partial.step.waits, partial.waits);
   }
 
   /** Judges each open wait of a partial match, or of the start. */

@@ -74,7 +74,7 @@ export class PartialList {
     this.tail = null;
   }
 
-  private shed(partial: PartialMatch): void {
+  shed(partial: PartialMatch): void {
     this.shedding = true;
     this.tally.overflows++;
     this.observer?.shed(partial);
