@@ -1,6 +1,14 @@
 import { InputError, isJsonObject, type JsonObject } from '@tocsin/values';
 import { inspectValue } from './json/inspect-value';
-import { batchTooLarge, eventTooLarge, fitsOneEvent, MAX_BATCH_LENGTH, nestedTooDeeply } from './limits';
+import {
+  batchTooLarge,
+  eventTooLarge,
+  fitsOneEvent,
+  MAX_BATCH_EVENTS,
+  MAX_BATCH_LENGTH,
+  nestedTooDeeply,
+  tooManyEvents,
+} from './limits';
 
 /** Events that are within the limits. */
 export interface EventBatch {
@@ -9,6 +17,8 @@ export interface EventBatch {
   readonly ndjson: Buffer;
   /** Where an event stood in the input, such as `line 12` or `events[3]`. */
   readonly placeOf: (index: number) => string;
+  /** Its first event is the first row of a CSV file, which a spreadsheet may have saved. */
+  readonly startsCsv?: boolean;
 }
 
 /** A batch that also has the lines of its `ndjson` as text. */
@@ -25,6 +35,7 @@ export function describePlace(place: Place): string {
 
 /** Collects the events that a reader finds, and holds each to the limits. */
 export class BatchBuilder {
+  startsCsv = false;
   private events: JsonObject[] = [];
   private lines: string[] = [];
   private places: Place[] = [];
@@ -42,15 +53,15 @@ export class BatchBuilder {
     if (!fitsOneEvent(line)) throw eventTooLarge(describePlace(place));
     this.length += line.length;
     if (this.length > MAX_BATCH_LENGTH) throw batchTooLarge();
-    this.events.push(event);
+    if (this.events.push(event) > MAX_BATCH_EVENTS) throw tooManyEvents();
     this.lines.push(line);
     this.places.push(place);
   }
 
   /** Hands over what was added, and starts afresh. */
   take(): LinedBatch {
-    const batch = new BuiltBatch(this.events, this.lines, this.places);
-    [this.events, this.lines, this.places, this.length] = [[], [], [], 0];
+    const batch = new BuiltBatch(this.events, this.lines, this.places, this.startsCsv);
+    [this.events, this.lines, this.places, this.length, this.startsCsv] = [[], [], [], 0, false];
     return batch;
   }
 }
@@ -62,6 +73,7 @@ class BuiltBatch implements LinedBatch {
     readonly events: JsonObject[],
     readonly lines: string[],
     private readonly places: Place[],
+    readonly startsCsv: boolean,
   ) {}
 
   get ndjson(): Buffer {

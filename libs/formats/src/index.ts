@@ -14,4 +14,4 @@ export type { ReadOptions } from './read-options';
 export { streamEvents } from './stream-events';
 export { decodeWhole } from './text/decode-text';
 export { mayNeedDateOrder } from './time/spelled-date';
-export { findDateOrder, readTime, readTimes } from './time/read-times';
+export { findDateOrder, readBatchTimes, readTime, readTimes } from './time/read-times';

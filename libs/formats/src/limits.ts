@@ -2,6 +2,8 @@ import { InputError } from '@tocsin/values';
 
 /** Of one request, after gunzip. A file that is streamed has no such limit. */
 export const MAX_BODY_BYTES = 16 * 1024 * 1024;
+/** Of one request. Only events of a few bytes each reach it before they reach the limit on the body. */
+export const MAX_BATCH_EVENTS = 1_000_000;
 export const MAX_EVENT_BYTES = 256 * 1024;
 /** Indentation does not count towards an event's size, so its text may be this much longer. */
 export const MAX_EVENT_TEXT_LENGTH = 8 * MAX_EVENT_BYTES;
@@ -11,17 +13,19 @@ export const MAX_BATCH_LENGTH = 8 * MAX_BODY_BYTES;
 export const MAX_NESTING = 32;
 
 export function bodyTooLarge(): InputError {
-  const message = 'the body is larger than 16 MiB after gunzip. Send it in several requests.';
-  return new InputError([{ path: '', message }], 'tooLarge');
+  return tooLarge('', 'the body is larger than 16 MiB after gunzip. Send it in several requests.');
 }
 
 export function batchTooLarge(): InputError {
-  const message = 'the events come to more than 128 MiB as JSON. Send them in several requests.';
-  return new InputError([{ path: '', message }], 'tooLarge');
+  return tooLarge('', 'the events come to more than 128 MiB as JSON. Send them in several requests.');
+}
+
+export function tooManyEvents(): InputError {
+  return tooLarge('', 'there are more than 1,000,000 events. Send them in several requests.');
 }
 
 export function eventTooLarge(path: string): InputError {
-  return new InputError([{ path, message: 'the event is larger than 256 KiB.' }], 'tooLarge');
+  return tooLarge(path, 'the event is larger than 256 KiB.');
 }
 
 export function nestedTooDeeply(path: string): InputError {
@@ -31,4 +35,8 @@ export function nestedTooDeeply(path: string): InputError {
 export function fitsOneEvent(json: string): boolean {
   // No UTF-16 unit takes more than three bytes, so short text needs no counting.
   return json.length * 3 <= MAX_EVENT_BYTES || Buffer.byteLength(json) <= MAX_EVENT_BYTES;
+}
+
+function tooLarge(path: string, message: string): InputError {
+  return new InputError([{ path, message }], 'tooLarge');
 }

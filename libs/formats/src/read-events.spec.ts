@@ -122,6 +122,11 @@ describe('limits', () => {
     await expect(read('['.repeat(MAX_BODY_BYTES))).rejects.toThrow(/^line 1, column 2/);
   });
 
+  it('refuses more than a million events, however small', async () => {
+    await expect(read('{}\n'.repeat(1_000_001))).rejects.toThrow(/more than 1,000,000 events/);
+    expect(() => checkEvents(Array(1_000_001).fill({}))).toThrow(/more than 1,000,000 events/);
+  });
+
   it('stops unpacking at 16 MiB', async () => {
     const member = gzipSync(Buffer.alloc(MAX_BODY_BYTES, ' '));
     await expect(read(Buffer.concat(Array(500).fill(member)))).rejects.toMatchObject(tooLarge);

@@ -1,10 +1,10 @@
-import { findDateOrder, type LinedBatch, mayNeedDateOrder, readTimes } from '@tocsin/formats';
+import { findDateOrder, type LinedBatch, mayNeedDateOrder, readBatchTimes } from '@tocsin/formats';
 import { type DecidedTime, decideTime, type TimeSettings } from '@tocsin/rules';
 import { didYouMean, fieldReader, type JsonObject, parseDuration } from '@tocsin/values';
 import { inFile } from '../files/file-error';
 import { note, warn } from '../terminal/output';
 import { hideProgress, showProgress } from '../terminal/progress';
-import { count } from '../terminal/safe-text';
+import { count } from '../terminal/wording';
 import type { EventFile } from './event-file';
 import { bySize, LatenessCutter } from './requests';
 import { type TimedEvent, TimeSorter } from './time-sorter';
@@ -111,9 +111,10 @@ export class EventFeed {
     }
   }
 
-  private timed({ events, lines, placeOf }: LinedBatch): TimedEvent[] {
+  private timed(batch: LinedBatch): TimedEvent[] {
+    const { events, lines } = batch;
     const arrivalMs = Date.now();
-    const timesMs = this.time === 'arrival' ? [] : readTimes(events, this.time, arrivalMs, placeOf);
+    const timesMs = this.time === 'arrival' ? [] : readBatchTimes(batch, this.time, arrivalMs);
     const readField = this.time === 'arrival' ? () => null : fieldReader(this.time.field);
     return lines.map((json, at) => {
       const timeMs = timesMs[at] ?? arrivalMs;

@@ -8,7 +8,7 @@ import { type EventTime, follows, type TimeFlags, timeSettingsOf } from '../even
 import { CommandError } from '../failure';
 import { RuleSet, type TableFlags } from '../files/rule-set';
 import { note, print, printJson, warn } from '../terminal/output';
-import { count } from '../terminal/safe-text';
+import { count } from '../terminal/wording';
 import { Refusal, ServiceClient, type ServiceFlags } from './service-client';
 
 const REQUEST_LENGTH = 256 * 1024;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Dispatcher, request } from 'undici';
 import { CommandError, EXIT } from '../failure';
 import { note } from '../terminal/output';
-import { shorten } from '../terminal/safe-text';
+import { shorten } from '../terminal/wording';
 
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 10_000;

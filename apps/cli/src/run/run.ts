@@ -9,7 +9,7 @@ import { CommandError, EXIT } from '../failure';
 import { RuleSet, type TableFlags } from '../files/rule-set';
 import { alertPrinter } from '../terminal/alert-printer';
 import { note, warn } from '../terminal/output';
-import { count } from '../terminal/safe-text';
+import { count } from '../terminal/wording';
 import { TracePrinter } from './trace-printer';
 
 const REQUEST_LENGTH = 64 * 1024;

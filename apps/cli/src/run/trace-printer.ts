@@ -2,7 +2,7 @@ import type { TraceEffect, TraceEntry } from '@tocsin/engine';
 import type { TimedEvent } from '../events/time-sorter';
 import { describeKey } from '../terminal/alert-printer';
 import { type Line, print, printJson, type Style } from '../terminal/output';
-import { shorten } from '../terminal/safe-text';
+import { shorten } from '../terminal/wording';
 
 const MAX_EVENT_LENGTH = 200;
 const ACTION_STYLES: Partial<Record<TraceEffect['action'], Style>> = {

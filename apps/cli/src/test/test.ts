@@ -5,7 +5,7 @@ import { findFiles, type FoundFile } from '../files/find-files';
 import { Passage } from '../files/passage';
 import { isScenario } from '../files/rule-set';
 import { type Line, print, printJson } from '../terminal/output';
-import { count, shorten } from '../terminal/safe-text';
+import { count, shorten } from '../terminal/wording';
 import { compare } from './expectation';
 import { loadScenario } from './scenario';
 

@@ -98,6 +98,14 @@ it('takes any name for a column, and an empty cell for a missing field', async (
   ]);
 });
 
+it('spends no error on each row that is wider than the header', async () => {
+  const captured = jest.spyOn(Error, 'captureStackTrace');
+  expect(await read(`a,b\n${'1,2,\n'.repeat(5000)}`)).toHaveLength(5000);
+  // Those that remain come from the first 200 lines, which decide the layout.
+  expect(captured.mock.calls.length).toBeLessThan(500);
+  captured.mockRestore();
+});
+
 it.each([
   ['a,b\n"x\ny",1\n1,2,3', /^line 4: the header has 2 columns, but this row has 3/],
   ['a,b,c\n1,2,3\n1,2', /^line 3: the header has 3 columns, but this row has 2/],

@@ -72,6 +72,7 @@ export class CsvReader {
       proven: provenMark(samples.filter(holdsNumbers).flat()),
       usual: delimiter === ';' ? ',' : '.',
     };
+    this.builder.startsCsv = true;
     this.header = cells.slice(0, cells.findLastIndex(Boolean) + 1);
     this.columns = names.map((name, at) => new Column(name, samples[at]!, style));
   }
@@ -88,9 +89,9 @@ export class CsvReader {
       );
     }
     let event: JsonObject = {};
-    for (const [at, column] of columns.entries()) {
-      const cell = cells[at];
-      if (!cell) continue;
+    for (const [at, cell] of cells.entries()) {
+      if (cell === '') continue;
+      const column = columns[at]!;
       // Assigning to `__proto__` would set the prototype; a computed name in a literal makes a field.
       if (column.name === '__proto__') event = { ...event, [column.name]: column.read(cell, line) };
       else event[column.name] = column.read(cell, line);

@@ -50,13 +50,15 @@ export class RowSplitter {
     firstLine: number,
     private readonly onRow: OnRow,
   ) {
-    // The parser builds an error for each row that is not as wide as its first, even when relaxed, and a
-    // context for each call of `on_record`. Keeping titles from it and taking rows at `push` avoids both.
+    // The parser builds a context for each call of `on_record`, so rows are taken at `push`.
     const parser = new Parser({ ...dialect(delimiter), from_line: firstLine, skip_empty_lines: true });
     parser.push = (cells: string[] | null): boolean => {
       if (!cells) return true;
       this.rows.push({ cells: trimmed(cells), line: this.line });
       this.nextFilledLine = parser.info.lines + 1 - parser.info.empty_lines;
+      // Even when relaxed, it spends 30 µs on an error for each row that is not as wide as its first.
+      // With its count back at 0, every row is the first.
+      Object.assign(parser.info, { records: 0 });
       return true;
     };
     // Each failure also reaches the callback of the write that caused it.

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { isJsonObject, type JsonObject } from '@tocsin/values';
 import { BatchBuilder, type EventBatch } from '../event-batch';
-import { fitsOneEvent, MAX_NESTING } from '../limits';
+import { fitsOneEvent, MAX_BATCH_EVENTS, MAX_NESTING, tooManyEvents } from '../limits';
 import { inspectValue } from './inspect-value';
 
 const [OPEN_BRACE, OPEN_BRACKET, NEWLINE] = [0x7b, 0x5b, 0x0a];
@@ -33,7 +33,7 @@ function readLines(body: Buffer): EventBatch | undefined {
     if (!fitsOneEvent(line)) return undefined;
     const event: unknown = JSON.parse(line);
     if (!isJsonObject(event) || inspectValue(event) !== 'plain') return undefined;
-    events.push(event);
+    if (events.push(event) > MAX_BATCH_EVENTS) throw tooManyEvents();
     start = end + 1;
   }
   const ndjson = body[body.length - 1] === NEWLINE ? body : Buffer.concat([body, LINE_END]);

@@ -1,4 +1,4 @@
-import { type EpochUnit, UnusableTime } from './time-options';
+import { AmbiguousDayNumber, type EpochUnit } from './time-options';
 
 /** In seconds this is the year 5138, and in milliseconds 1973. Each finer unit begins a thousand times higher. */
 const LEAST_MS = 1e11;
@@ -9,17 +9,14 @@ function unitBySize(size: number): EpochUnit {
   return size < LEAST_MS * 1e6 ? 'us' : 'ns';
 }
 
-/** A spreadsheet counts days from 1900, with the time as a long fraction. This spans 2000 to 2050. */
-function looksLikeSpreadsheetDay(value: number): boolean {
-  return value < 54_789 && value > 36_526 && Math.round(value * 1000) / 1000 !== value;
+/** A spreadsheet counts days from 1900, with the time as a fraction. This spans 2000 to 2050. */
+export function mayBeDayNumber(value: number): boolean {
+  return value < 54_789 && value > 36_526;
 }
 
 export function readEpoch(value: number, declared: EpochUnit | undefined): number {
-  if (declared === undefined && looksLikeSpreadsheetDay(value)) {
-    throw new UnusableTime(
-      "is ambiguous: it looks like a spreadsheet's day number. " +
-        'Format the column as a date and save it again, or set time.unit (--unit) to s if it is seconds.',
-    );
+  if (declared === undefined && mayBeDayNumber(value) && Math.round(value * 1000) / 1000 !== value) {
+    throw new AmbiguousDayNumber();
   }
   const unit = declared ?? unitBySize(Math.abs(value));
   if (unit === 'ms') return value;

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { readTime, readTimes } from './read-times';
+import { readEvents } from '../read-events';
+import { readBatchTimes, readTime, readTimes } from './read-times';
 
 const iso = (value: any, options = {}) => new Date(readTime(value, options)).toISOString();
 const INSTANT = '2024-03-25T14:05:00.000Z';
@@ -128,4 +129,18 @@ describe('readTimes', () => {
     expect(read(INSTANT_MS + 86_400_000)).toHaveLength(1);
     expect(() => read(1, INSTANT_MS + 86_400_001)).toThrow(/^events\[1\].at: .*24 hours/);
   });
+});
+
+it("takes a spreadsheet's whole day number for seconds only in JSON, or when told to", async () => {
+  const read = async (body: string, options = {}) => [
+    ...readBatchTimes(
+      await readEvents(Buffer.from(body), { headers: {} }),
+      { field: 'at', ...options },
+      INSTANT_MS,
+    ),
+  ];
+  await expect(read('at,n\n45376,1')).rejects.toThrow(/^line 2, at: 45376 is ambiguous.*spreadsheet/);
+  expect(await read('at,n\n45376,1', { unit: 's' })).toEqual([45_376_000]);
+  expect(await read('at,n\n0,1\n45376,2')).toEqual([0, 45_376_000]);
+  expect(await read('{"at":45376}')).toEqual([45_376_000]);
 });

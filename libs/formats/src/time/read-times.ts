@@ -1,10 +1,17 @@
 import { fieldReader, InputError, type JsonObject, type JsonValue } from '@tocsin/values';
+import type { EventBatch } from '../event-batch';
 import { DAY_MS } from './calendar';
-import { readEpoch, readEpochText } from './epoch-time';
+import { mayBeDayNumber, readEpoch, readEpochText } from './epoch-time';
 import { readIsoTime } from './iso-time';
 import { provenDateOrder } from './spelled-date';
 import { readSpelledTime } from './spelled-time';
-import { AmbiguousDate, type DateOrder, type TimeOptions, UnusableTime } from './time-options';
+import {
+  AmbiguousDate,
+  AmbiguousDayNumber,
+  type DateOrder,
+  type TimeOptions,
+  UnusableTime,
+} from './time-options';
 
 interface TimeFieldOptions extends TimeOptions {
   field: string;
@@ -40,10 +47,21 @@ export function readTimes(
   } catch (error) {
     const dateOrder = error instanceof AmbiguousDate ? findDateOrder(events, options.field) : undefined;
     if (dateOrder) return readTimes(events, { ...options, dateOrder }, arrivalMs, placeOf);
-    const place = placeOf(index);
-    const path = `${place}${place.endsWith(']') ? '.' : ', '}${options.field}`;
-    throw explain(error, path, readField(events[index]!));
+    throw explain(error, pathOf(placeOf(index), options.field), readField(events[index]!));
   }
+}
+
+/** `readTimes` for what a reader gave. A program may count seconds from 45376, but in CSV that is a date. */
+export function readBatchTimes(
+  { events, placeOf, startsCsv }: EventBatch,
+  options: TimeFieldOptions,
+  arrivalMs: number,
+): Float64Array {
+  const first = startsCsv && events[0] && !options.unit ? fieldReader(options.field)(events[0]) : null;
+  if (typeof first === 'number' && mayBeDayNumber(first)) {
+    throw explain(new AmbiguousDayNumber(), pathOf(placeOf(0), options.field), first);
+  }
+  return readTimes(events, options, arrivalMs, placeOf);
 }
 
 /** One time, in epoch milliseconds. */
@@ -102,6 +120,10 @@ function tooFarAhead(timeMs: number, value: JsonValue): UnusableTime {
   const advice = Number.isNaN(Number(value)) ? "the sender's clock" : 'time.unit (--unit)';
   const reading = new Date(timeMs).toISOString();
   return new UnusableTime(`is more than 24 hours in the future (${reading}). Check ${advice}.`);
+}
+
+function pathOf(place: string, field: string): string {
+  return `${place}${place.endsWith(']') ? '.' : ', '}${field}`;
 }
 
 function explain(error: unknown, path: string, value: JsonValue): unknown {

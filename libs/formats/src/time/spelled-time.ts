@@ -8,24 +8,26 @@ const COMPACT = /^(\d{8})[t _-]?(\d\d)(\d\d)(\d\d)?(?!\d)/;
 const CLOCK = /(?:^|t|,? (?:at |- )?|[:_])(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?: ?([ap])\.?m\b\.?)?/;
 const ZONE_NAME = /\[([\w/+-]+)\]$| ([a-z]+\/[\w/+-]+)$/;
 
-/** Hours ahead of UTC. CST, IST and BST are left out, because each names several zones. */
+/** By hours ahead of UTC. CST, IST and BST are left out, because each names several zones. */
+const ZONES_BY_OFFSET: [hours: number, abbreviations: string][] = [
+  [-8, 'pst'],
+  [-7, 'pdt mst'],
+  [-6, 'mdt'],
+  [-5, 'cdt est'],
+  [-4, 'edt'],
+  [0, 'wet'],
+  [1, 'west cet'],
+  [2, 'cest eet'],
+  [3, 'eest msk'],
+  [8, 'sgt hkt'],
+  [9, 'jst kst'],
+  [10, 'aest'],
+  [11, 'aedt'],
+  [12, 'nzst'],
+  [13, 'nzdt'],
+];
 const ABBREVIATIONS = new Map(
-  Object.entries({
-    ...{ wet: 0, west: 1, cet: 1, cest: 2, eet: 2, eest: 3, msk: 3, sgt: 8, hkt: 8, jst: 9, kst: 9 },
-    ...{
-      aest: 10,
-      aedt: 11,
-      nzst: 12,
-      nzdt: 13,
-      est: -5,
-      edt: -4,
-      cdt: -5,
-      mst: -7,
-      mdt: -6,
-      pst: -8,
-      pdt: -7,
-    },
-  }),
+  ZONES_BY_OFFSET.flatMap(([hours, names]) => names.split(' ').map((name) => [name, hours] as const)),
 );
 
 /**

@@ -21,3 +21,12 @@ export class AmbiguousDate extends UnusableTime {
     );
   }
 }
+
+export class AmbiguousDayNumber extends UnusableTime {
+  constructor() {
+    super(
+      "is ambiguous: it looks like a spreadsheet's day number. " +
+        'Format the column as a date and save it again, or set time.unit (--unit) to s if it is seconds.',
+    );
+  }
+}

@@ -1,8 +1,10 @@
+import { BoundedCache } from '@tocsin/values';
 import { DAY_MS } from './calendar';
 import { type TimeOptions, UnusableTime } from './time-options';
 
-const MAX_CACHED_ZONES = 100;
-const MAX_CACHED_DAYS = 10_000;
+/** More than there are: events that each name their own zone must not push one another out. */
+const MAX_CACHED_ZONES = 1000;
+const MAX_CACHED_DAYS = 2000;
 const OFFSET = /^(?:UTC|GMT|UT|Z)?\s?(?:([+-])(\d{1,2})(?::?([0-5]\d)(?::([0-5]\d))?)?)?$/i;
 
 /** `Z`, `UTC`, `+02:00` or `GMT-5`, in milliseconds ahead of UTC; undefined for anything else. */
@@ -17,7 +19,7 @@ export function parseOffsetMs(text: string): number | undefined {
 /** Turns what a clock on the wall showed, counted as if it were UTC, into epoch milliseconds. */
 export function fromWallClock(wallMs: number, { zone, repeatedHour }: TimeOptions): number {
   if (zone === undefined || zone === 'UTC' || Number.isNaN(wallMs)) return wallMs;
-  const offsets = zoneNamed(zone);
+  const offsets = zones.get(zone, offsetsOf);
   const day = Math.floor(wallMs / DAY_MS);
   const [beforeMs, afterMs] = [offsets.onDay(day - 1), offsets.onDay(day + 2)];
   if (beforeMs === afterMs) return wallMs - beforeMs;
@@ -35,16 +37,8 @@ export function fromWallClock(wallMs: number, { zone, repeatedHour }: TimeOption
   return wallMs - (fitsAfter ? afterMs : beforeMs);
 }
 
-const zones = new Map<string, ZoneOffsets>();
-
-function zoneNamed(name: string): ZoneOffsets {
-  let zone = zones.get(name);
-  if (!zone) {
-    if (zones.size >= MAX_CACHED_ZONES) zones.clear();
-    zones.set(name, (zone = new ZoneOffsets(name)));
-  }
-  return zone;
-}
+const zones = new BoundedCache<ZoneOffsets>(MAX_CACHED_ZONES);
+const offsetsOf = (name: string): ZoneOffsets => new ZoneOffsets(name);
 
 /** Asking `Intl` takes microseconds, so its answers are kept by day. */
 class ZoneOffsets {

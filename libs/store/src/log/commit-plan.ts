@@ -1,5 +1,5 @@
 import { admit, clockSettings, type ClockState } from '@tocsin/engine';
-import { type EventBatch, readTimes } from '@tocsin/formats';
+import { type EventBatch, readBatchTimes } from '@tocsin/formats';
 import { type DecidedTime, decideTime } from '@tocsin/rules';
 import { InputError } from '@tocsin/values';
 import { type PackedEvents, packEvents } from './entry-format';
@@ -61,11 +61,12 @@ export class CommitPlan {
     };
   }
 
-  private admit({ events, ndjson, placeOf }: EventBatch): Receipt {
+  private admit(batch: EventBatch): Receipt {
+    const { events, ndjson } = batch;
     const { head, wallMs } = this;
     const time = this.time ?? decideTime(head.configuredTime ?? undefined, events[0]!);
     const timesMs =
-      time === 'arrival' ? new Float64Array(events.length) : readTimes(events, time, wallMs, placeOf);
+      time === 'arrival' ? new Float64Array(events.length) : readBatchTimes(batch, time, wallMs);
     const { state, untilMs, late, matchedAtMs } = admit(this.clock, clockSettings(time), timesMs, wallMs);
     const firstIndex = this.eventCount;
     this.time = time;
