@@ -126,7 +126,7 @@ describe('tocsin test', () => {
           ...scenario,
           expect: [{ kind: 'match' }, { steps: { fail: [0], pass: [{ user: 'a' }] } }],
         },
-        { name: 'counted', ...scenario, expect: 2 },
+        { name: 'counted', ...scenario, expected: 2 },
         { name: 'wrong', ...scenario, expect: [{ key: { user: 'a' } }, { key: { user: 'c' } }] },
       ]),
     );

@@ -28,7 +28,7 @@ const program = new Command('tocsin')
     `
 Exit codes:
   0  success
-  1  a scenario failed, or --fail-on-alert met an alert
+  1  a scenario failed, --fail-on-alert met an alert, or serve failed
   2  a flag, rule or file is wrong
   3  the service could not be reached, or refused`,
   );

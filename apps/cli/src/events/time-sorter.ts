@@ -90,7 +90,7 @@ export class TimeSorter {
     } catch (error) {
       throw new CommandError(
         `cannot sort the events in ${tmpdir()} (${(error as Error).message}). ` +
-          'Set TMPDIR to a folder with room for them, or pass --lateness to take them as they come.',
+          'Set TMPDIR to a folder with room for them, or pass --follow to take them as they come.',
       );
     }
     this.fileBytes += bytes.length;

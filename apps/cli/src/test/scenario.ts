@@ -19,6 +19,7 @@ const scenarioSchema = z.strictObject({
   events: checkedLater,
   eventsFile: z.string().optional(),
   expect: checkedLater,
+  expected: checkedLater,
   alerts: checkedLater,
 });
 
@@ -39,7 +40,7 @@ export async function loadScenario(passage: Passage): Promise<Scenario> {
     if (other) throw other.error(`give only one of ${names.join(' and ')}.`);
     return field;
   };
-  const expected = required('expect', 'alerts');
+  const expected = required('expect', 'expected', 'alerts');
   return {
     ruleSet: await loadRules(required('rule', 'rules'), passage.field('tables')),
     time: passage.field('time')?.check(checkTimeSettings),
