@@ -1,6 +1,7 @@
+import { join } from 'node:path';
 import { Webhook } from 'standardwebhooks';
 import type { Page } from 'playwright-core';
-import { describeWith, type Service, startService, waitFor } from '../support';
+import { describeWith, PROJECT_ROOT, type Service, startService, waitFor } from '../support';
 import { startReceiver, withStatus } from '../support/receiver';
 import { button, expectText, openConsole, region, replaceText } from './browser';
 
@@ -31,6 +32,12 @@ describe("the console's files", () => {
       expect.stringContaining('immutable'),
     ]);
     expect((await fetch(`${service.url}/assets/none.js`)).status).toBe(404);
+  });
+
+  it('include nothing outside their folder', async () => {
+    for (const file of ['../index.html', '../../../package.json', join(PROJECT_ROOT, 'package.json')]) {
+      expect([403, 404]).toContain((await fetch(`${service.url}/assets/${encodeURIComponent(file)}`)).status);
+    }
   });
 });
 
@@ -71,6 +78,7 @@ describeWith('chromium', 'operating from the console', () => {
     await service.post('/events?stream=hooked', {});
     await region(page, 'Deliveries').getByText('hooked').click();
     await expectText(page.getByRole('list', { name: 'Attempts' }), /HTTP 500 .*<h1>Down<\/h1>/);
+    await expectText(region(page, 'Deliveries').locator('summary'), '1 attempt · HTTP 500');
 
     receiver.answer = withStatus(200);
     await button(page, 'Redeliver').click();
@@ -95,6 +103,30 @@ describeWith('chromium', 'operating from the console', () => {
         card: '12345678901234567890',
       }),
     );
+  });
+
+  it('sets a stream up, and changes its settings', async () => {
+    const page = await signIn(await openConsole(service, '/streams'));
+    await button(page, 'New stream').click();
+    await page.getByLabel('Name').fill('imports');
+    await button(page, 'In a field').click();
+    await page.getByLabel('Time field').fill('at');
+    await page.getByLabel('Lateness').fill('soon');
+    await button(page, 'Save').click();
+    await expectText(page.getByRole('alert'), 'time.lateness');
+    await page.getByLabel('Lateness').fill('60s');
+    await button(page, 'Save').click();
+
+    await button(page, 'Edit').click();
+    await page.getByLabel('Retention').fill('30d');
+    await page.getByLabel('When no events come').selectOption('hold');
+    await button(page, 'Save').click();
+    await expectText(page.locator('.figures'), 'Retention 30d');
+    expect((await service.get('/streams/imports')).body.time).toMatchObject({
+      field: 'at',
+      lateness: '60s',
+      quiet: 'hold',
+    });
   });
 
   it("lists a stream's late events", async () => {

@@ -26,6 +26,8 @@ describeWith('chromium', 'rules in the console', () => {
     await expectText(page.getByRole('list', { name: 'Problems' }), /Line 3: .*Did you mean "event"/);
     await expectText(page.locator('.cm-lintRange-error'), /^evnt$/);
     await expectText(diagram, /no window placed/);
+    await replaceText(editor, 'withn: 5m\npattern: [{ name: placed }]\n');
+    await expectText(page.locator('.cm-lintRange-error'), /^withn$/);
 
     await replaceText(editor, 'id: typed\npattern:\n  - { name: placed, times: 3 }\n');
     await page.keyboard.type('withi');
@@ -48,7 +50,12 @@ describeWith('chromium', 'rules in the console', () => {
     });
     await service.post('/events?stream=live&wait=true', events);
 
+    await service.put('/rules/unbounded', { ...RULE, within: undefined });
     const page = await openConsole(service, '/rules');
+    await button(page, 'Need attention').click();
+    await expectText(page.locator('tbody'), 'unbounded');
+    await expectCount(page.getByRole('row', { name: /live/ }), 0);
+    await button(page, 'All').click();
     await page.getByRole('row', { name: /live/ }).getByText('healthy').click();
     await expectText(
       region(page, 'How far partial matches get'),
@@ -124,6 +131,11 @@ describeWith('chromium', 'rules in the console', () => {
     })()`);
     await page.getByRole('textbox', { name: 'Events' }).dispatchEvent('drop', { dataTransfer });
     await expectText(region(page, '1 alert from 2 events'), 'user=ann');
+
+    await button(page, 'Time and format').click();
+    await page.getByLabel('Encoding').fill('klingon');
+    await button(page, 'Run').click();
+    await expectText(page.getByRole('alert'), '"klingon" is not a known encoding');
 
     await button(page, 'Stored events').click();
     await button(page, 'Backtest').click();

@@ -5,7 +5,7 @@ import { Link, useLocation } from 'wouter';
 import { path, queryText } from '../api/client';
 import { formatKey } from '../format/values';
 import { SeverityIcon } from '../ui/badge';
-import { Time } from '../ui/data';
+import { Time } from '../ui/time';
 import { useShortcuts } from '../ui/use-shortcuts';
 import type { AlertLine } from './alert-pages';
 import { useFilters } from './filters';

@@ -11,8 +11,8 @@ import { useFilters } from './filters';
 
 type Options = [value: string, title: string][];
 
-/** Any other rule's alerts are a click from its own page. */
-const MAX_RULES_OFFERED = 1000;
+/** Among more rules than this, an id is quicker typed than found in a list. */
+const MAX_RULES_OFFERED = 100;
 
 const STATUSES: Options = [
   ['', 'All'],
@@ -54,6 +54,20 @@ export function FilterBar(): ReactNode {
     );
   }
 
+  function typed(name: 'ruleId' | 'key', label: string): ReactNode {
+    return (
+      <form action={(form) => change({ [name]: (form.get(name) as string).trim() })}>
+        <input
+          ref={name === 'key' ? keyInput : undefined}
+          name={name}
+          aria-label={label}
+          placeholder={`${label}, then Enter`}
+          defaultValue={filters[name] ?? ''}
+        />
+      </form>
+    );
+  }
+
   const fromMs = Date.parse(filters.from ?? '');
   const zoomed: Options = fromMs ? [['zoomed', `From ${formatTime(fromMs)}`]] : [];
   return (
@@ -65,7 +79,7 @@ export function FilterBar(): ReactNode {
         onChange={(status) => change({ status })}
       />
       {choice('severity', 'Severity', ['critical', 'warning', 'info'])}
-      {choice('ruleId', 'Rule', rules)}
+      {rulePage?.next ? typed('ruleId', 'Rule') : choice('ruleId', 'Rule', rules)}
       {choice('kind', 'Kind', ['match', 'timeout'])}
       {(streams.length > 1 || filters.stream) && choice('stream', 'Stream', streams)}
       <Select
@@ -74,15 +88,7 @@ export function FilterBar(): ReactNode {
         value={filters.from ? 'zoomed' : (filters.last ?? '')}
         onChange={(last) => change({ last, from: '', to: '' })}
       />
-      <form action={(form) => change({ key: (form.get('key') as string).trim() })}>
-        <input
-          ref={keyInput}
-          name="key"
-          aria-label="Key"
-          placeholder="Key, then Enter"
-          defaultValue={filters.key ?? ''}
-        />
-      </form>
+      {typed('key', 'Key')}
       {Object.keys(filters).length > 0 && (
         <LinkButton look="quiet" icon={X} href="/alerts">
           Clear

@@ -7,7 +7,7 @@ import { countOf } from '../format/values';
 import { namedSteps, outlineOf, stepColours } from '../pattern/outline';
 import { useVersions } from '../rules/use-versions';
 import { Button } from '../ui/button';
-import { Fields, InlineFields } from '../ui/data';
+import { Fields, InlineFields } from '../ui/facts';
 import { Loading } from '../ui/feedback';
 import './timeline.css';
 

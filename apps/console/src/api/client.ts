@@ -1,4 +1,4 @@
-import { createStore } from '../ui/store';
+import { access } from './access';
 
 export type JsonValue = string | number | boolean | null | JsonValue[] | JsonObject;
 export interface JsonObject {
@@ -30,27 +30,6 @@ export class ApiError extends Error {
 export function describeProblem({ path, column, message }: Problem): string {
   const place = [path, column && `column ${column}`].filter(Boolean).join(', ');
   return place ? `${place}: ${message}` : message;
-}
-
-const KEY_ITEM = 'tocsin.apiKey';
-
-/** The key that is sent with each request, and whether the service has turned it, or its absence, away. */
-export const access = createStore({
-  key: sessionStorage.getItem(KEY_ITEM) ?? localStorage.getItem(KEY_ITEM),
-  refused: false,
-});
-
-export function signIn(key: string, remember: boolean): void {
-  localStorage.removeItem(KEY_ITEM);
-  sessionStorage.removeItem(KEY_ITEM);
-  (remember ? localStorage : sessionStorage).setItem(KEY_ITEM, key);
-  access.set({ key, refused: false });
-}
-
-export function signOut(): void {
-  localStorage.removeItem(KEY_ITEM);
-  sessionStorage.clear();
-  location.reload();
 }
 
 export type Query = Record<string, string | number | boolean | undefined>;

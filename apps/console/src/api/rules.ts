@@ -21,7 +21,10 @@ export interface RuleVersion extends Rule {
 export interface SavedRule extends RuleVersion {
   updatedAt: string;
   warnings: Problem[];
-  /** In the answer to a change: what became of the open partial matches. */
+}
+
+export interface ChangedRule extends SavedRule {
+  /** What became of the open partial matches, unless the rule is new. */
   partials?: 'kept' | 'draining' | 'dropped';
 }
 
@@ -93,13 +96,13 @@ export const rulesApi = {
   get: (id: string) => call<SavedRule>('GET', path`/rules/${id}`),
   create: (rule: unknown) => call<SavedRule>('POST', '/rules', { body: rule }),
   put: (id: string, rule: unknown, { fromVersion, dropPartials }: ChangeOptions = {}) =>
-    call<SavedRule>('PUT', path`/rules/${id}`, {
+    call<ChangedRule>('PUT', path`/rules/${id}`, {
       body: rule,
       query: { partials: dropPartials ? 'drop' : undefined },
       headers: fromVersion === undefined ? {} : { 'if-match': `"${fromVersion}"` },
     }),
   setEnabled: (id: string, enabled: boolean) =>
-    call<SavedRule>('PATCH', path`/rules/${id}`, { body: { enabled } }),
+    call<ChangedRule>('PATCH', path`/rules/${id}`, { body: { enabled } }),
   remove: (id: string) => send('DELETE', path`/rules/${id}`),
   versions: (id: string) => listAll<RuleVersion>(path`/rules/${id}/versions`),
   stats: (id: string) => call<RuleStats>('GET', path`/rules/${id}/stats`),

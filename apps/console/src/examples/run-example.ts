@@ -1,4 +1,4 @@
-import { absent, type JsonObject } from '../api/client';
+import type { JsonObject } from '../api/client';
 import { type Rule, rulesApi } from '../api/rules';
 import { eventsApi, streamsApi } from '../api/streams';
 import { tablesApi } from '../api/tables';
@@ -17,7 +17,7 @@ const ownTable = (name: string): string => `example_${name}`;
 export async function runExample({ id, rules, events, tables = {} }: Example): Promise<string> {
   const stream = ownName(id);
   // A new stream has no clock to make these events late, and no throttle left over from the last run.
-  await streamsApi.remove(stream).catch(absent);
+  if ((await streamsApi.list()).some(({ name }) => name === stream)) await streamsApi.remove(stream);
   await streamsApi.put(stream, { time: { field: 'timestamp' } });
   for (const [name, table] of Object.entries(tables)) await tablesApi.put(ownTable(name), table);
   for (const rule of rules) {

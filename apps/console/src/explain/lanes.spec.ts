@@ -1,7 +1,7 @@
 import { testRule } from '@tocsin/matcher';
 import { fit } from './geometry';
 import { buildLanes } from './lanes';
-import { turnOf } from './wording';
+import { explanationOf, turnOf } from './wording';
 
 /** Each lane as `#number: what it took → outcome`, for events whose types are the letters given. */
 function lanesFor(rule, letters: string): string[] {
@@ -54,6 +54,18 @@ describe('lanes', () => {
       '#1: a1 → Matched',
       '#2: a1 → Throttled',
     ]);
+  });
+
+  it("takes the service's opening words off each sentence whose title repeats them", () => {
+    const pattern = [step('a'), step('b'), step('c', { contiguity: 'next' })];
+    const events = [...'axbxa'].map((type) => ({ type }));
+    const { trace } = testRule({ rule: { within: '1m', pattern }, events, explain: true });
+    const effects = trace.flatMap(({ effects }) => effects);
+    for (const action of ['notStarted', 'passedOver', 'ended', 'timedOut']) {
+      expect(explanationOf(effects.find((effect) => effect.action === action))).toMatch(
+        /^(It does not fit|within ran out)/,
+      );
+    }
   });
 
   it.each([0, 40, 99])('keeps the chosen moment %d on show', (selected) => {

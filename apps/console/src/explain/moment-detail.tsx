@@ -4,7 +4,8 @@ import type { FailedCondition, TraceEffect, TraceEntry } from '../api/trace';
 import { countOf } from '../format/values';
 import type { StepColour } from '../pattern/outline';
 import { Badge } from '../ui/badge';
-import { Fields, Time } from '../ui/data';
+import { Fields } from '../ui/facts';
+import { Time } from '../ui/time';
 import { groupBy } from './group-by';
 import { explanationOf, turnOf } from './wording';
 

@@ -5,7 +5,7 @@ import { rulesApi, type SavedRule } from '../api/rules';
 import { formatCount } from '../format/values';
 import { outlineOf, stepColours } from '../pattern/outline';
 import { findingsOf } from '../rules/health';
-import { Figures } from '../ui/data';
+import { Figures } from '../ui/facts';
 import { Loaded, Notice } from '../ui/feedback';
 import { Card } from '../ui/page';
 import { Funnel } from './funnel';

@@ -6,9 +6,11 @@ import { type OpenPartial, rulesApi, type SavedRule } from '../api/rules';
 import { formatKey } from '../format/values';
 import type { StepColour } from '../pattern/outline';
 import { Badge } from '../ui/badge';
-import { type Column, InlineFields, Table, Time } from '../ui/data';
+import { InlineFields } from '../ui/facts';
 import { Loaded } from '../ui/feedback';
 import { Card } from '../ui/page';
+import { type Column, Table } from '../ui/table';
+import { Time } from '../ui/time';
 import { useSettled } from '../ui/use-settled';
 
 const SHOWN = 50;

@@ -1,5 +1,7 @@
 import { CompletionContext } from '@codemirror/autocomplete';
 import { EditorState } from '@codemirror/state';
+import { compileFilter } from '@tocsin/expression';
+import { FUNCTIONS } from '../../../../libs/expression/src/functions';
 import { complete } from './complete';
 
 const VOCABULARY = {
@@ -36,6 +38,19 @@ describe('completion', () => {
   ])('at %j offers %s and not %s', (text, wanted, unwanted) => {
     expect(offered(text)).toContain(wanted);
     expect(offered(text)).not.toContain(unwanted);
+  });
+
+  it("offers each of the service's functions, and no other", () => {
+    const all = ['filter: a|', 'filter: event.type.|', 'having: steps.fails.source.|'].flatMap(offered);
+    expect(all).toEqual(expect.arrayContaining(Object.keys(FUNCTIONS)));
+    const isUnknown = (name: string) => {
+      try {
+        return !compileFilter(`${name}()`, 'alert');
+      } catch (error) {
+        return error.message.includes('no function');
+      }
+    };
+    expect(all.filter(isUnknown)).toEqual(['event', 'steps', 'key', 'tables', 'item']);
   });
 
   it.each(['# wi|', "message: 'Hello ev|'", 'filter: event.n > 1.|'])('offers nothing at %j', (text) => {

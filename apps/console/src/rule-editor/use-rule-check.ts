@@ -31,7 +31,7 @@ async function check(text: string, signal: AbortSignal): Promise<RuleCheck> {
 
   const marksOf = (problems: Problem[], severity: Diagnostic['severity']): Diagnostic[] =>
     problems.map(({ path, column, message }) => ({
-      ...locate(source, { path: path.replace(/^rule\b\.?/, ''), column }),
+      ...locate(source, { path: path.replace(/^rule\b\.?/, ''), column, message }),
       severity,
       message,
     }));

@@ -42,3 +42,7 @@ export function findingsOf({ enabled, warnings }: SavedRule, stats: RuleStats): 
   ];
   return findings.filter((finding) => finding !== false && finding !== null);
 }
+
+export function needsAttention(rule: SavedRule, stats: RuleStats): boolean {
+  return findingsOf(rule, stats).some(({ tone }) => tone !== 'plain');
+}

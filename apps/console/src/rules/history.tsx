@@ -1,19 +1,19 @@
 import { diffLines } from 'diff';
 import { Undo2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { ruleOf, rulesApi, type RuleVersion, type SavedRule } from '../api/rules';
+import { type ChangedRule, ruleOf, rulesApi, type RuleVersion, type SavedRule } from '../api/rules';
 import { Badge } from '../ui/badge';
 import { Button } from '../ui/button';
-import { Time } from '../ui/data';
 import { FormDialog } from '../ui/dialog';
 import { Loaded } from '../ui/feedback';
 import { Card } from '../ui/page';
+import { Time } from '../ui/time';
 import { textOf } from './rule-text';
 import { useVersions } from './use-versions';
 
 interface HistoryProps {
   rule: SavedRule;
-  onSaved: (rule: SavedRule) => void;
+  onSaved: (rule: ChangedRule) => void;
 }
 
 export function History(props: HistoryProps): ReactNode {

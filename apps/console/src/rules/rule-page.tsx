@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import { queryClient, refresh } from '../api/cache';
 import { path, queryText } from '../api/client';
-import { rulesApi, type SavedRule } from '../api/rules';
+import { type ChangedRule, rulesApi, type SavedRule } from '../api/rules';
 import { EXAMPLES } from '../examples/catalog';
 import { exampleBehind } from '../examples/run-example';
 import { LiveRule } from '../live-rule/live-rule';
@@ -23,9 +23,9 @@ import { SavedNotice } from './saved-notice';
 const RULES = { title: 'Rules', href: '/rules' };
 
 /** The answer to the last change, which outlives the move from a new rule's page to its own. */
-const lastSaved = createStore<SavedRule | null>(null);
+const lastSaved = createStore<ChangedRule | null>(null);
 
-function showSaved(rule: SavedRule): void {
+function showSaved(rule: ChangedRule): void {
   lastSaved.set(rule);
   queryClient.setQueryData(['rules', 'one', rule.id], rule);
   void refresh('rules');

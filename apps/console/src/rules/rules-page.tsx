@@ -10,16 +10,22 @@ import { startOfLast } from '../format/time';
 import { countOf, formatCount } from '../format/values';
 import { Badge, SeverityIcon } from '../ui/badge';
 import { Button, LinkButton } from '../ui/button';
-import { Ago, type Column, Table } from '../ui/data';
 import { Empty, Loaded } from '../ui/feedback';
+import { Segments } from '../ui/field';
 import { Card, Page } from '../ui/page';
+import { type Column, Table } from '../ui/table';
+import { Ago } from '../ui/time';
 import { useShortcuts } from '../ui/use-shortcuts';
-import { findingsOf } from './health';
+import { findingsOf, needsAttention } from './health';
 import './rules.css';
 
 const POLL_MS = 10_000;
 const ROWS_AT_A_TIME = 100;
 const HOURS = 24;
+const VIEWS = [
+  ['all', 'All'],
+  ['attention', 'Need attention'],
+] as const;
 
 interface Row {
   rule: SavedRule;
@@ -56,6 +62,7 @@ export function RulesPage(): ReactNode {
     refetchInterval: POLL_MS,
   });
   const [search, setSearch] = useState('');
+  const [view, setView] = useState<'all' | 'attention'>('all');
   const [limit, setLimit] = useState(ROWS_AT_A_TIME);
   const searchInput = useRef<HTMLInputElement>(null);
   useShortcuts({ '/': () => searchInput.current?.select() });
@@ -76,14 +83,17 @@ export function RulesPage(): ReactNode {
     );
   }
 
-  const found = (rules.data ?? []).filter(({ id, name = '', stream }) =>
-    `${id} ${name} ${stream}`.toLowerCase().includes(search.toLowerCase()),
-  );
+  const found = (rules.data ?? [])
+    .filter(({ id, name = '', stream }) =>
+      `${id} ${name} ${stream}`.toLowerCase().includes(search.toLowerCase()),
+    )
+    .filter((rule) => view === 'all' || needsAttention(rule, rule.stats));
   const rows = found
     .slice(0, limit)
     .map((rule) => ({ rule, stats: rule.stats, activity: activity.data?.get(rule.id) }));
   const actions = (
     <>
+      <Segments label="Show" options={VIEWS} value={view} onChange={setView} />
       <input
         ref={searchInput}
         type="search"
@@ -103,7 +113,7 @@ export function RulesPage(): ReactNode {
               <Table items={rows} keyOf={({ rule }) => rule.id} columns={COLUMNS} />
             ) : (
               <Empty icon={SearchX} title="No such rule">
-                The search looks in ids, names and streams.
+                {search ? 'The search looks in ids, names and streams.' : 'None has an error or a warning.'}
               </Empty>
             )
           }

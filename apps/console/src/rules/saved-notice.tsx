@@ -1,6 +1,6 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { SavedRule } from '../api/rules';
+import type { ChangedRule } from '../api/rules';
 import { IconButton } from '../ui/button';
 import { Notice } from '../ui/feedback';
 
@@ -10,7 +10,7 @@ const FATES = {
   dropped: 'Open partial matches were dropped.',
 };
 
-export function SavedNotice({ rule, onDismiss }: { rule: SavedRule; onDismiss: () => void }): ReactNode {
+export function SavedNotice({ rule, onDismiss }: { rule: ChangedRule; onDismiss: () => void }): ReactNode {
   const { version, partials, enabled } = rule;
   return (
     <Notice tone="good" action={<IconButton icon={X} label="Dismiss" onClick={onDismiss} />}>

@@ -2,7 +2,7 @@ import { Compass } from 'lucide-react';
 import { lazy, type ReactNode, Suspense } from 'react';
 import { Redirect, Route, Router, Switch, useLocation } from 'wouter';
 import { AlertsPage } from '../alerts/alerts-page';
-import { access } from '../api/client';
+import { access } from '../api/access';
 import { ExamplesPage } from '../examples/examples-page';
 import { RulesPage } from '../rules/rules-page';
 import { SilencesPage } from '../silences/silences-page';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { queryClient } from '../api/cache';
-import { signIn } from '../api/client';
+import { signIn } from '../api/access';
 import { Button } from '../ui/button';
 import { Notice } from '../ui/feedback';
 import { Field } from '../ui/field';

@@ -1,8 +1,8 @@
 import { Keyboard } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Button, IconButton } from '../ui/button';
-import { Facts } from '../ui/data';
 import { Dialog } from '../ui/dialog';
+import { Facts } from '../ui/facts';
 import { useShortcuts } from '../ui/use-shortcuts';
 
 const SHORTCUTS: [action: string, keys: string[]][] = [

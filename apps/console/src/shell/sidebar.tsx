@@ -1,7 +1,7 @@
 import { Bell, BellOff, BookOpen, Lightbulb, LogOut, Table2, Waves, Webhook, Workflow } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import { access, signOut } from '../api/client';
+import { access, signOut } from '../api/access';
 import { IconButton } from '../ui/button';
 import { useStore } from '../ui/store';
 import logo from './logo.svg';

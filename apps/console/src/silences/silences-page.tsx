@@ -5,9 +5,10 @@ import { POLL_MS, refresh } from '../api/cache';
 import { type Silence, silencesApi } from '../api/silences';
 import { Badge } from '../ui/badge';
 import { Button, IconButton } from '../ui/button';
-import { Ago, type Column, TableCard } from '../ui/data';
 import { Empty } from '../ui/feedback';
 import { Page } from '../ui/page';
+import { type Column, TableCard } from '../ui/table';
+import { Ago } from '../ui/time';
 import { toastError } from '../ui/toast';
 import { SilenceDialog } from './silence-dialog';
 

@@ -1,17 +1,22 @@
 import { useQuery } from '@tanstack/react-query';
+import { Pencil } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { useLocation, useSearch } from 'wouter';
 import { POLL_MS } from '../api/cache';
 import { eventsApi, type StoredEvent, type Stream, streamsApi } from '../api/streams';
 import { formatCount, formatKey } from '../format/values';
 import { Badge } from '../ui/badge';
-import { type Column, Facts, Fields, Figures, InlineFields, Table, Time } from '../ui/data';
+import { Button } from '../ui/button';
 import { DeleteButton } from '../ui/dialog';
+import { Facts, Fields, Figures, InlineFields } from '../ui/facts';
 import { Loaded } from '../ui/feedback';
 import { Segments } from '../ui/field';
 import { Card, Page } from '../ui/page';
 import { Pager } from '../ui/pager';
+import { type Column, Table } from '../ui/table';
+import { Time } from '../ui/time';
 import { describeLag, describeTime, isBehind } from './describe';
+import { StreamDialog } from './stream-dialog';
 import './streams.css';
 
 const VIEWS = [
@@ -46,20 +51,27 @@ export function StreamPage({ name }: { name: string }): ReactNode {
     queryFn: () => streamsApi.get(name),
     refetchInterval: POLL_MS,
   });
-  const remove = (
-    <DeleteButton
-      what={`the stream ${name}`}
-      consequence="Its events and open partial matches go. Its rules and alerts stay."
-      onDelete={() => streamsApi.remove(name).then(() => navigate('/streams'))}
-    />
+  const [editing, setEditing] = useState(false);
+  const actions = (
+    <>
+      <DeleteButton
+        what={`the stream ${name}`}
+        consequence="Its events and open partial matches go. Its rules and alerts stay."
+        onDelete={() => streamsApi.remove(name).then(() => navigate('/streams'))}
+      />
+      <Button icon={Pencil} onClick={() => setEditing(true)}>
+        Edit
+      </Button>
+    </>
   );
   return (
-    <Page title={name} parent={{ title: 'Streams', href: '/streams' }} actions={stream.data && remove}>
+    <Page title={name} parent={{ title: 'Streams', href: '/streams' }} actions={stream.data && actions}>
       <Loaded query={stream}>
         {(loaded) => (
           <>
             <Summary stream={loaded} />
             <Events stream={name} />
+            {editing && <StreamDialog current={loaded} onClose={() => setEditing(false)} />}
           </>
         )}
       </Loaded>

@@ -1,16 +1,18 @@
-import { Waves } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { Plus, Waves } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { POLL_MS } from '../api/cache';
 import { path } from '../api/client';
 import type { Stream } from '../api/streams';
 import { formatCount } from '../format/values';
 import { Badge } from '../ui/badge';
-import { LinkButton } from '../ui/button';
-import { type Column, TableCard, Time } from '../ui/data';
+import { Button, LinkButton } from '../ui/button';
 import { Empty } from '../ui/feedback';
 import { Page } from '../ui/page';
+import { type Column, TableCard } from '../ui/table';
+import { Time } from '../ui/time';
 import { describeLag, describeTime, isBehind } from './describe';
+import { StreamDialog } from './stream-dialog';
 import { useStreams } from './use-streams';
 
 const COLUMNS: Column<Stream>[] = [
@@ -32,6 +34,12 @@ const COLUMNS: Column<Stream>[] = [
 
 export function StreamsPage(): ReactNode {
   const streams = useStreams(POLL_MS);
+  const [adding, setAdding] = useState(false);
+  const add = (
+    <Button look="primary" icon={Plus} onClick={() => setAdding(true)}>
+      New stream
+    </Button>
+  );
   const none = (
     <Empty
       icon={Waves}
@@ -42,8 +50,9 @@ export function StreamsPage(): ReactNode {
     </Empty>
   );
   return (
-    <Page title="Streams">
+    <Page title="Streams" actions={add}>
       <TableCard query={streams} keyOf={({ name }) => name} columns={COLUMNS} empty={none} />
+      {adding && <StreamDialog onClose={() => setAdding(false)} />}
     </Page>
   );
 }

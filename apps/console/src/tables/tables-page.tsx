@@ -6,11 +6,12 @@ import { absent, path } from '../api/client';
 import { tablesApi, type TableSummary } from '../api/tables';
 import { formatCount } from '../format/values';
 import { Button } from '../ui/button';
-import { Ago, type Column, TableCard } from '../ui/data';
 import { FormDialog } from '../ui/dialog';
 import { Empty } from '../ui/feedback';
 import { Field } from '../ui/field';
 import { Page } from '../ui/page';
+import { type Column, TableCard } from '../ui/table';
+import { Ago } from '../ui/time';
 
 const COLUMNS: Column<TableSummary>[] = [
   { title: 'Table', kind: 'main', cell: ({ name }) => <Link href={path`/tables/${name}`}>{name}</Link> },

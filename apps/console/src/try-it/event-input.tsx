@@ -1,19 +1,13 @@
 import { useMutation } from '@tanstack/react-query';
-import { Clock, FileText, History, Upload, X } from 'lucide-react';
+import { FileText, History, SlidersHorizontal, Upload, X } from 'lucide-react';
 import { type DragEvent, type ReactNode, useState } from 'react';
 import { absent } from '../api/client';
-import { eventsApi, type EventTime } from '../api/streams';
+import { eventsApi } from '../api/streams';
 import { toNdjson } from '../format/values';
 import { Button, IconButton } from '../ui/button';
-import { Select } from '../ui/field';
 import { toastError } from '../ui/toast';
 
 const LATEST_EVENTS = 200;
-const DATE_ORDERS = [
-  ['', 'Any date order'],
-  ['dmy', 'Day first'],
-  ['mdy', 'Month first'],
-] as const;
 const HINT = `Paste events as JSON, NDJSON or CSV, or drop a file here.
 {"type": "login.failed", "user": "u17", "timestamp": "2026-03-01T09:00:00Z"}`;
 
@@ -21,10 +15,10 @@ interface EventInputProps {
   stream: string;
   text: string;
   file: File | undefined;
-  time: EventTime;
   onText: (text: string) => void;
   onFile: (file: File | undefined) => void;
-  onTime: (time: EventTime) => void;
+  /** Shown on request: how the events are read. */
+  settings: ReactNode;
   /** The button that runs them. */
   children: ReactNode;
 }
@@ -33,14 +27,13 @@ export function EventInput({
   stream,
   text,
   file,
-  time,
   onText,
   onFile,
-  onTime,
+  settings,
   children,
 }: EventInputProps): ReactNode {
   const [dragging, setDragging] = useState(false);
-  const [timeShown, setTimeShown] = useState(false);
+  const [settingsShown, setSettingsShown] = useState(false);
   const latest = useMutation({
     mutationFn: async () => {
       const page = await eventsApi.page({ stream, limit: LATEST_EVENTS }).catch(absent);
@@ -94,32 +87,16 @@ export function EventInput({
         <Button look="quiet" icon={History} busy={latest.isPending} onClick={() => latest.mutate()}>
           Latest from the stream
         </Button>
-        <Button look="quiet" icon={Clock} aria-expanded={timeShown} onClick={() => setTimeShown(!timeShown)}>
-          Time settings
+        <Button
+          look="quiet"
+          icon={SlidersHorizontal}
+          aria-expanded={settingsShown}
+          onClick={() => setSettingsShown(!settingsShown)}
+        >
+          Time and format
         </Button>
       </div>
-      {timeShown && (
-        <div className="row">
-          <input
-            aria-label="Time field"
-            placeholder="Field: timestamp"
-            value={time.field ?? ''}
-            onChange={({ target }) => onTime({ ...time, field: target.value })}
-          />
-          <input
-            aria-label="Zone"
-            placeholder="Zone: UTC"
-            value={time.zone ?? ''}
-            onChange={({ target }) => onTime({ ...time, zone: target.value })}
-          />
-          <Select
-            label="Date order"
-            options={DATE_ORDERS}
-            value={time.dateOrder ?? ''}
-            onChange={(dateOrder: string) => onTime({ ...time, dateOrder })}
-          />
-        </div>
-      )}
+      {settingsShown && settings}
     </div>
   );
 }

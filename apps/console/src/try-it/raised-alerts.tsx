@@ -2,8 +2,10 @@ import { type ReactNode, useState } from 'react';
 import type { RaisedAlert } from '../api/alerts';
 import { SeverityIcon } from '../ui/badge';
 import { Button } from '../ui/button';
-import { type Column, InlineFields, Table, Time } from '../ui/data';
+import { InlineFields } from '../ui/facts';
 import { Card } from '../ui/page';
+import { type Column, Table } from '../ui/table';
+import { Time } from '../ui/time';
 
 const ALERTS_AT_A_TIME = 20;
 

@@ -2,12 +2,13 @@ import { Play } from 'lucide-react';
 import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import type { JsonObject } from '../api/client';
-import { eventsApi, type EventTime, type TimeSettings } from '../api/streams';
+import { eventsApi, type EventTime, type ReadOptions, type TimeSettings } from '../api/streams';
 import { useDraft } from '../editor/use-draft';
 import { requireValue, type YamlSource } from '../editor/yaml-source';
 import type { Example } from '../examples/catalog';
 import { Explanation } from '../explain/explanation';
 import { countOf, toNdjson } from '../format/values';
+import { TimeFields } from '../streams/time-fields';
 import { useStreams } from '../streams/use-streams';
 import { Button } from '../ui/button';
 import { ErrorNotice, Warnings } from '../ui/feedback';
@@ -15,7 +16,11 @@ import { Card } from '../ui/page';
 import { useShortcuts } from '../ui/use-shortcuts';
 import { EventInput } from './event-input';
 import { RaisedAlerts } from './raised-alerts';
+import { ReadFields } from './read-fields';
 import { useTrial } from './use-trial';
+
+/** In a test nothing is late and nothing waits, so the other time settings change nothing. */
+const TIME_SETTINGS = ['field', 'zone', 'unit', 'dateOrder', 'repeatedHour', 'tieBreak'] as const;
 
 export interface TestRunProps {
   draftName: string;
@@ -33,6 +38,7 @@ export function TestRun(props: TestRunProps): ReactNode {
   const pasted = useDraft(`${props.draftName}.events`, { text: toNdjson(example?.events ?? []) });
   const [file, setFile] = useState<File>();
   const [time, setTime] = useState<EventTime>({});
+  const [readOptions, setReadOptions] = useState<ReadOptions>({});
   const streamTime = useStreams().data?.find(({ name }) => name === stream)?.time;
   const { start, busy, error, result } = useTrial(props.checkedRule);
   const hasEvents = file !== undefined || pasted.text.trim() !== '';
@@ -41,7 +47,7 @@ export function TestRun(props: TestRunProps): ReactNode {
     if (!hasEvents) return;
     start(async () => {
       const rule = requireValue(source);
-      const { events } = await eventsApi.parse(file ?? new Blob([pasted.text]));
+      const { events } = await eventsApi.parse(file ?? new Blob([pasted.text]), readOptions);
       props.onEvents(events);
       return { rule, events, time: timeFor(events, time, streamTime), tables: example?.tables };
     });
@@ -59,16 +65,16 @@ export function TestRun(props: TestRunProps): ReactNode {
   }
   useShortcuts({ 'Mod+Enter': runAndShow });
 
+  const settings = (
+    <>
+      <TimeFields names={TIME_SETTINGS} time={time} onChange={setTime} />
+      <ReadFields options={readOptions} onChange={setReadOptions} />
+    </>
+  );
   return (
     <div ref={top} className="stack test-run" data-asked={asked}>
       <Card title="Try it" actions={props.modes}>
-        <EventInput
-          {...{ stream, file, time }}
-          text={pasted.text}
-          onText={pasted.edit}
-          onFile={setFile}
-          onTime={setTime}
-        >
+        <EventInput {...{ stream, file, settings }} text={pasted.text} onText={pasted.edit} onFile={setFile}>
           <Button look="primary" icon={Play} busy={busy} disabled={!hasEvents} onClick={runAndShow}>
             Run
           </Button>
@@ -97,8 +103,6 @@ function timeFor(
 ): TimeSettings | undefined {
   const { field } = ofStream === 'arrival' ? {} : (ofStream ?? {});
   const fits = field !== undefined && [field, field.split('.')[0]!].some((name) => name in (events[0] ?? {}));
-  const given = Object.entries({ ...(fits && (ofStream as EventTime)), ...chosen }).filter(
-    ([, value]) => value,
-  );
-  return given.length > 0 ? Object.fromEntries(given) : undefined;
+  const time = { ...(fits && (ofStream as EventTime)), ...chosen };
+  return Object.keys(time).length > 0 ? time : undefined;
 }

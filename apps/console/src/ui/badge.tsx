@@ -21,7 +21,7 @@ export function Badge({ tone = 'plain', icon: Icon, title, children }: BadgeProp
 }
 
 /** Each severity has a shape as well as a colour. */
-export const SEVERITY_LOOKS: Record<Severity, { tone: Tone; icon: LucideIcon }> = {
+const SEVERITY_LOOKS: Record<Severity, { tone: Tone; icon: LucideIcon }> = {
   critical: { tone: 'bad', icon: OctagonAlert },
   warning: { tone: 'risky', icon: TriangleAlert },
   info: { tone: 'note', icon: Info },

@@ -7,15 +7,19 @@ import { formatSpan } from '../format/time';
 import { countOf } from '../format/values';
 import { Badge } from '../ui/badge';
 import { Button } from '../ui/button';
-import { Ago, Time } from '../ui/data';
+import { Ago, Time } from '../ui/time';
 import './deliveries.css';
 import { nameOf, useRedelivery, useWebhooks } from './use-webhooks';
 
 const STATUS_TONES = { pending: 'note', succeeded: 'good', failed: 'bad' } as const;
 
-export function describeAttempt({ status, error, durationMs }: Attempt): string {
-  const reply = status === null ? 'No answer' : `HTTP ${status}`;
-  return `${reply} after ${formatSpan(durationMs)}${error ? `: ${error}` : ''}`;
+export function describeAttempt(attempt: Attempt): string {
+  const { error, durationMs } = attempt;
+  return `${replyOf(attempt)} after ${formatSpan(durationMs)}${error ? `: ${error}` : ''}`;
+}
+
+function replyOf({ status }: Attempt): string {
+  return status === null ? 'No answer' : `HTTP ${status}`;
 }
 
 interface DeliveryListProps {
@@ -55,6 +59,7 @@ function DeliveryItem({
   children: ReactNode;
 }): ReactNode {
   const { status, attempts, nextAttemptAt } = delivery;
+  const last = attempts.at(-1);
   const redelivery = useRedelivery(delivery.webhookId, delivery.id);
   return (
     <li>
@@ -63,7 +68,10 @@ function DeliveryItem({
           <ChevronRight className="faint" />
           <Badge tone={STATUS_TONES[status]}>{status}</Badge>
           <strong className="clipped">{title}</strong>
-          <span className="faint pushed wide-only">{countOf(attempts.length, 'attempt')}</span>
+          <span className="faint pushed wide-only">
+            {countOf(attempts.length, 'attempt')}
+            {last && status !== 'succeeded' && ` · ${replyOf(last)}`}
+          </span>
           <Ago of={delivery.createdAt} />
         </summary>
         <ol aria-label="Attempts">
