@@ -110,6 +110,18 @@ describeWith('chromium', 'alerts in the console', () => {
     await expectText(rows.first(), 'Number 1196');
   });
 
+  it('filters by a typed id when there are too many rules to list', async () => {
+    const rule = { stream: 'fleet', enabled: false, pattern: [{ name: 'one' }] };
+    await Promise.all(Array.from({ length: 101 }, () => service.post('/rules', rule)));
+    const page = await openConsole(service, '/alerts');
+    const filter = page.getByRole('textbox', { name: 'Rule' });
+    await filter.fill('example-unpaid-order');
+    await filter.press('Enter');
+    await expectText(page.locator('.counts'), /^2 alerts/);
+    await page.getByRole('link', { name: 'Clear' }).click();
+    await waitFor(async () => (await filter.inputValue()) === '');
+  });
+
   it('fits every section on a phone, in the dark', async () => {
     const page = await openConsole(service, '/', {
       viewport: { width: 375, height: 700 },
