@@ -29,6 +29,16 @@ describe('saving rules', () => {
     expect((await service.get(created.headers.location!)).body).toEqual(created.body);
   });
 
+  it.each(['within: 1mpattern:  - { name: a }', '# A rulepattern:  - { name: a }'])(
+    'says what `curl -d @file` has done to %j',
+    async (text) => {
+      const { body } = await service.post('/rules', text, {
+        'content-type': 'application/x-www-form-urlencoded',
+      });
+      expect(body).toMatchObject({ status: 400, detail: expect.stringContaining('--data-binary') });
+    },
+  );
+
   it('gives an id to one of those who ask for it at once', async () => {
     const answers = await Promise.all(
       [1, 2, 3, 4].map(() => service.post('/rules', { id: stream.name, ...PAIR })),

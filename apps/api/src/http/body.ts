@@ -6,7 +6,7 @@ import { InputError, type JsonValue } from '@tocsin/values';
 import type { FastifyInstance } from 'fastify';
 
 /** YAML is parsed on the event loop, in a time that grows with the square of an object's fields. */
-const MAX_YAML_KIB = 256;
+const MAX_YAML_KIB = 64;
 
 /**
  * Replaces Fastify's parsers, which refuse a `__proto__` field, round long integers, and take the
@@ -28,7 +28,17 @@ export async function readBody(sent: Buffer, headers: IncomingHttpHeaders): Prom
   if (!/\S/.test(text)) return undefined;
   const type = headers['content-type'] ?? '';
   if (!/yaml|yml/i.test(type) && (/json/i.test(type) || /^\s*[[{]/.test(text))) return parseJson(text);
+  if (text.includes('\n') || !type.includes('urlencoded')) return readYaml(bytes);
+  // On one line, a file of YAML is either wrong or all one comment.
+  const value = await readYaml(bytes).catch(() => undefined);
+  if (value !== undefined) return value;
+  throw InputError.at(
+    '',
+    'the body is neither JSON nor YAML. With curl, send a file by --data-binary: -d drops its line ends.',
+  );
+}
 
+async function readYaml(bytes: Buffer): Promise<JsonValue | undefined> {
   if (bytes.length > MAX_YAML_KIB * 1024) {
     const message = `a body that is not JSON is read as YAML, and may then have ${MAX_YAML_KIB} KiB. Send it as JSON.`;
     throw new InputError([{ path: '', message }], 'tooLarge');
