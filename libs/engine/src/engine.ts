@@ -56,9 +56,11 @@ export class Engine {
       case 'tick':
         return yield* this.timeline.advance(entry.untilMs, NaN, alertsPerPart);
       case 'rule':
-        return this.rules.save(entry);
+        this.rules.save(entry);
+        return;
       case 'ruleRemoved':
-        return this.rules.remove(entry);
+        this.rules.remove(entry);
+        return;
       case 'table':
         if (entry.table) this.workspace.tables.set(entry.name, entry.table);
         else this.workspace.tables.delete(entry.name);

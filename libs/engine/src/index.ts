@@ -4,12 +4,11 @@
  * a runner finds the key and hands it to the rule's automaton; one heap holds every key's next deadline.
  */
 export type { Alert, RaisedAlert } from './alert';
-export { Engine, type EngineLoader } from './engine';
-export type { EventsEntry, LogEntry, RuleEntry, RuleRemovedEntry, TableEntry, TickEntry } from './log-entry';
+export { Engine } from './engine';
+export type { EventsEntry, LogEntry, RuleEntry, RuleRemovedEntry, TableEntry } from './log-entry';
 export type { OpenPartial, RuleStats } from './rule-report';
 export { addStats, NO_STATS } from './rule-stats';
 export {
-  type Admission,
   admit,
   type ClockMove,
   type ClockSettings,
@@ -23,4 +22,3 @@ export {
 } from './stream-clock';
 export type { TraceEffect, TraceEntry } from './trace';
 export { MAX_TRACE_EFFECTS, Tracer } from './tracer';
-export type { EngineOptions } from './workspace';

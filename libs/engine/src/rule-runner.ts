@@ -1,5 +1,5 @@
 import type { Expression } from '@tocsin/expression';
-import { type Triggers, KeyMatches, loadKey, type Moment, Nfa, type SavedKey } from '@tocsin/pattern';
+import { KeyMatches, loadKey, type Moment, Nfa, type SavedKey, type Triggers } from '@tocsin/pattern';
 import type { CompiledRule } from '@tocsin/rules';
 import { AlertRaiser } from './alert-raiser';
 import { type Scheduled, UNSCHEDULED } from './deadlines';
@@ -60,7 +60,6 @@ export class RuleRunner implements Indexed {
     this.lookahead = workspace.lookaheadFor(compiled.keyPaths);
     this.keyReader = this.lookahead.reader;
     this.raiser = new AlertRaiser(this.keyReader, workspace, this);
-
     this.nfa = new Nfa(compiled.automaton, compiled.skip, this.moment, this.raiser, workspace.tracer);
     this.countsKeyless = this.owns('');
     this.use(compiled, since);
@@ -94,6 +93,7 @@ export class RuleRunner implements Indexed {
     if (this.triggers !== null && !this.triggers.fire(moment)) return;
     workspace.tracer?.beginEvent(this);
 
+    // A filtered rule sees too few of a block's events to pay for hashing them all.
     const hash = this.filter === undefined ? this.lookahead.hash(this.keys) : this.keys.hashOf(text);
     let key = this.keys.get(text, hash);
     if (key === undefined) {
@@ -127,7 +127,6 @@ export class RuleRunner implements Indexed {
   restore(text: string, saved: SavedKey): void {
     const key = this.addKey(text, this.keys.hashOf(text));
     loadKey(saved, this.nfa.automaton, key, this.nfa.tally);
-
     this.workspace.deadlines.bringForward(key, this.nfa.deadlineOfKey(key));
   }
 
@@ -135,6 +134,7 @@ export class RuleRunner implements Indexed {
   stop(): void {
     for (const key of this.keys.keys()) this.workspace.deadlines.remove(key);
     this.workspace.untidy.delete(this);
+    // A spare key would keep its runner, and all that runner's keys, in memory.
     this.workspace.spareKeys.length = 0;
     this.noteChange();
   }

@@ -10,4 +10,4 @@ export { budget } from './operators';
 export { bareScope, type Measure, type Scope } from './scope';
 export { addToTotals, joinTotals, NO_TOTALS, type Totals } from './totals';
 export { compileTemplate, type Template } from './template';
-export type { FieldUse, Reads, Vocabulary } from './vocabulary';
+export type { Vocabulary } from './vocabulary';

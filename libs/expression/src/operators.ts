@@ -1,3 +1,4 @@
+/** What generated code calls. Everything exported here is in its scope, by name. */
 import { isJsonObject, type JsonObject, type JsonValue, type Problem } from '@tocsin/values';
 import type { Scope } from './scope';
 import type { Totals } from './totals';

@@ -21,6 +21,7 @@ export function compilePattern(
   problems.throwIfAny();
 
   const compiler = new WaitCompiler(steps, stepsOf(root).at(-1)!);
+  const readsSteps = steps.expressions.some(({ reads }) => reads.steps);
   const start = compiler.waitsOf(null, routesIntoPattern(root));
   for (const element of stepsOf(root)) {
     if (isNegation(element)) continue;
@@ -28,10 +29,7 @@ export function compilePattern(
     step.waits = compiler.waitsOf(element, routesFrom(element));
     step.endings = step.waits.reduce((bits, { kind, bit }) => (kind === 'take' ? bits : bits | bit), 0);
     step.hasGaps = step.waits.some((wait) => wait.maxGapMs !== Infinity);
-    step.supersedes = supersedingBit(
-      step,
-      steps.expressions.some(({ reads }) => reads.steps),
-    );
+    step.supersedes = supersedingBit(step, readsSteps);
   }
   return {
     steps: steps.all,
@@ -54,8 +52,7 @@ class WaitCompiler {
     const routes = [...new Map(allRoutes.map((route) => [nameOf(route), route])).values()];
     return routes.map((route, at) => {
       const kind = kindOf(route);
-      // Only a greedy last step holds back the match itself.
-      const holders = kind === 'complete' && route.greedy.includes(this.lastStep) ? routes.slice(0, at) : [];
+
       const rivals =
         kind === 'complete'
           ? []
@@ -81,15 +78,20 @@ class WaitCompiler {
         untils,
         refusal: route.to && route.repeats !== route.to ? this.steps.untilOf(route.to) : null,
         rivals,
-        heldBy: holders.reduce(
-          (bits, other, bit) =>
-            other.to === this.lastStep && (other.repeats ?? other.to) === other.to ? bits | (1 << bit) : bits,
-          0,
-        ),
+        heldBy: kind === 'complete' ? this.holdersOf(route, routes.slice(0, at)) : 0,
         maxGapMs: maxGapOf(route),
         hindered: guards.length > 0 || untils.length > 0 || rivals.length > 0,
       };
     });
+  }
+
+  /** Only a greedy last step holds back the match itself: while its own loop, not a group's, can go on. */
+  private holdersOf(ending: Route, earlier: Route[]): number {
+    const { lastStep } = this;
+    if (!ending.greedy.includes(lastStep)) return 0;
+    const grows = ({ to, repeats }: Route): boolean =>
+      to === lastStep && (repeats === null || repeats === to);
+    return earlier.reduce((bits, route, at) => (grows(route) ? bits | (1 << at) : bits), 0);
   }
 
   /** The groups that a route's target is in, and the target itself if this is a repetition of it. */
@@ -112,7 +114,6 @@ class WaitCompiler {
   private rivalOf(loop: Element, from: Element | null, begun: boolean): Rival {
     const step = this.steps.stepOf(loop);
     const until = this.steps.untilOf(loop);
-
     if (!until || !from) return { step, begun, until, stoppedBit: 0 };
 
     const { stoppable } = this.steps.stepOf(from);

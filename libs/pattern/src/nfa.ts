@@ -29,7 +29,6 @@ export class Nfa {
    */
   longestWins = false;
   private readonly list: PartialList;
-
   private readonly sharedLoop: SharedLoop | null;
   private readonly release: Release | null;
   private readonly twins: Twins | null;
@@ -44,7 +43,6 @@ export class Nfa {
   ) {
     this.tally = new Tally(automaton.steps.length);
     this.list = new PartialList(this.tally, observer);
-
     // An explanation follows each partial match by itself, so it does without the shared queue.
     this.sharedLoop = automaton.sharedLoop && !observer ? new SharedLoop(automaton, this.tally) : null;
     this.release = skip && new Release(skip, listener, this.tally, observer);
