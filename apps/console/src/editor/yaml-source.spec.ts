@@ -36,6 +36,13 @@ describe('placing a problem in YAML', () => {
     expect(underlined('pattern:\n  - name: a\n  - type: b\n    times: 2\n')).toBe('type: b');
   });
 
+  it.each(['where: !event.ok && event.n > 1', "{ where: event.who in ['ann'] }"])(
+    'asks for quotes in %s',
+    (text) => {
+      expect(readYaml(text).errors).toMatchObject([{ message: expect.stringContaining('in quotes') }]);
+    },
+  );
+
   it.each(['a: [1', 'a: *nowhere', 'a: &loop [*loop]'])('gives an error and no value for %s', (text) => {
     expect(readYaml(text)).toMatchObject({ value: undefined, errors: [{ severity: 'error' }] });
   });

@@ -16,15 +16,22 @@ export interface YamlSource {
   errors: Diagnostic[];
 }
 
+const UNQUOTED_EXPRESSION = /\b(?:filter|where|until|having|each|message): +[^\s'"|>]/;
+
+/** It gives only the first error, since those after it mostly follow from it. */
 export function readYaml(text: string): YamlSource {
   const document = parseDocument(text, { prettyErrors: false });
   const failure = (message: string, from: number, to: number): YamlSource => {
     const errors: Diagnostic[] = [{ severity: 'error', message, from, to: Math.min(to, text.length) }];
     return { text, document, value: undefined, errors };
   };
-  // Those after the first mostly follow from it.
-  const [error] = document.errors;
-  if (error) return failure(error.message, ...error.pos);
+  // An unknown tag is only a warning to YAML, but `where: !event.ok && event.n > 1` would lose its start.
+  const error = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
+  if (error) {
+    const line = text.split('\n')[lineOf(text, error.pos[0]) - 1] ?? '';
+    const advice = UNQUOTED_EXPRESSION.test(line) ? '. Put all of the expression or message in quotes.' : '';
+    return failure(error.message + advice, ...error.pos);
+  }
   try {
     // Through JSON, which turns away an alias that contains itself.
     return { text, document, value: JSON.parse(JSON.stringify(document.toJS())), errors: [] };

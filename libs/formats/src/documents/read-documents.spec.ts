@@ -40,7 +40,10 @@ it('takes each line of NDJSON for a document', async () => {
 });
 
 it.each([
-  ['a: 1\na: 2', /^line 2, column 1: .*unique/],
+  ['a: 1\na: 2', /^line 2, column 1: .*"a" is given twice/],
+  ['a:\n  - { b: 1, "b": 2 }', /^line 2, column 13: .*twice/],
+  ['- { name: a, where: !event.ok }', /in quotes/],
+  ['- { name: a, where: event.who in ["ann", "bob"] }', /in quotes/],
   ['a: 1\nwhere: !has(event.user)', /^line 2, column 8: .*in quotes/],
   ['message: {{ key.user }} got in', /^line 1.*in quotes/],
   ['message: {{ key.user }}', /^line 1.*in quotes/],

@@ -1,5 +1,12 @@
 import { InputError, type JsonValue } from '@tocsin/values';
-import { parseAllDocuments, parseDocument, type YAMLError } from 'yaml';
+import {
+  type Document as YamlDocument,
+  isScalar,
+  parseAllDocuments,
+  parseDocument,
+  visit,
+  type YAMLError,
+} from 'yaml';
 import { errorAt, positionAt, type TextPosition } from '../json/syntax-error';
 import { findOffset } from './find-offset';
 import type { Document } from './read-documents';
@@ -10,13 +17,14 @@ const MAX_DOCUMENT_NESTING = 100;
 
 export function readYaml(text: string): Document[] {
   const options = { prettyErrors: false, intAsBigInt: true, merge: true, schema: 'core', stringKeys: true };
-  return parseAllDocuments(text, options).flatMap((document) => {
+  return parseAllDocuments(text, { ...options, uniqueKeys: false }).flatMap((document) => {
     // An unknown tag is only a warning to YAML, but `where: !has(event.user)` would lose its text.
     const fault = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
     if (fault) throw explain(text, fault);
     const locate: Document['locate'] = (path, column) =>
       positionAt(text, findOffset(text, document, path, column), START);
     try {
+      requireUniqueNames(text, document);
       const value = toJson(document.toJS(), 0);
       return value === null ? [] : [{ value, locate }];
     } catch (error) {
@@ -32,6 +40,20 @@ export function jsonLocator(text: string, start: TextPosition = START): Document
     parsed ??= parseDocument(text, { uniqueKeys: false });
     return positionAt(text, findOffset(text, parsed, path, column), start);
   };
+}
+
+/** The parser's own check compares every pair of names, which takes ten seconds on a table of 20,000. */
+function requireUniqueNames(text: string, document: YamlDocument): void {
+  visit(document, {
+    Map(_, { items }) {
+      const names = new Set<unknown>();
+      for (const key of items.map((pair) => pair.key).filter(isScalar)) {
+        if (names.size < names.add(key.value).size) continue;
+        const message = `the name ${JSON.stringify(key.value)} is given twice.`;
+        throw errorAt(positionAt(text, key.range?.[0] ?? 0, START), message);
+      }
+    },
+  });
 }
 
 function toJson(value: unknown, depth: number): JsonValue {
@@ -54,6 +76,8 @@ function explain(text: string, fault: YAMLError): InputError {
 function adviceOn(line: string): string {
   if (line.includes('\u00a0')) return ' The line has a no-break space: make it an ordinary one.';
   if (/^\s*\/\//.test(line)) return ' Comments begin with # in YAML, and JSON has none.';
-  const needsQuotes = /^[\s-]*\w+: +(?:\{\{|[!*&@'"]|[^{[].*: )/.test(line);
+  const needsQuotes =
+    /^[\s-]*\w+: +(?:\{\{|[!*&@'"]|[^{[].*: )/.test(line) ||
+    /\b(?:filter|where|until|having|each|message): +[^\s'"|>]/.test(line);
   return needsQuotes ? ' If the value is an expression or a message, put all of it in quotes.' : '';
 }
