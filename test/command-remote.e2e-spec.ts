@@ -78,6 +78,18 @@ it('sends a file in order of time and each event once, through refusals and lost
   expect((await service.get('/alerts?ruleId=gap')).body.items).toMatchObject([{ kind: 'timeout' }]);
 });
 
+it('says when the times in a file count for nothing', async () => {
+  here.write('old.ndjson', [{ timestamp: '2024-03-04T10:00:00Z' }]);
+  await service.put('/streams/by-arrival', { time: 'arrival' });
+  await service.post('/events?stream=moved-on', { timestamp: '2024-03-05T10:00:00Z' });
+  const [unread, late] = await Promise.all([
+    here.tocsin('send old.ndjson --stream by-arrival --advance 1d', env),
+    here.tocsin('send old.ndjson --stream moved-on', env),
+  ]);
+  expect(unread.stderr).toMatch(/goes by arrival time, so "timestamp".*\n.*--advance did nothing/);
+  expect(late.stderr).toMatch(/1 event came late.*DELETE \/streams\/moved-on/);
+});
+
 it("tails the alerts that the CloudEvents SDK's events raise", async () => {
   const pattern = [{ name: 'a', type: 'order', where: 'event.data.total > 10' }];
   await service.post('/rules', {

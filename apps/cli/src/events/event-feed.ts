@@ -30,6 +30,7 @@ export class EventFeed {
 
   private constructor(
     readonly time: DecidedTime,
+    readonly firstEvent: JsonObject | undefined,
     private readonly file: EventFile,
     private readonly opening: LinedBatch[],
     private readonly rest: AsyncGenerator<LinedBatch>,
@@ -41,7 +42,7 @@ export class EventFeed {
     const first = await rest.next();
     if (first.done) {
       warn(`${file.name}: there is no event in it.`);
-      return new EventFeed('arrival', file, [], rest);
+      return new EventFeed('arrival', undefined, file, [], rest);
     }
     const opening = [first.value];
     const firstEvent = first.value.events[0]!;
@@ -50,7 +51,7 @@ export class EventFeed {
       time.dateOrder = await lookForDateOrder(opening, rest, time.field);
     }
     if (settings !== 'arrival') warnIfTimeless(firstEvent, time, file.name);
-    return new EventFeed(time, file, opening, rest);
+    return new EventFeed(time, firstEvent, file, opening, rest);
   }
 
   async *requests(options: FeedOptions): AsyncGenerator<TimedEvent[]> {

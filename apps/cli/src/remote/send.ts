@@ -1,5 +1,5 @@
 import type { ReadOptions } from '@tocsin/formats';
-import type { TimeSettings } from '@tocsin/rules';
+import { decideTime, type TimeSettings } from '@tocsin/rules';
 import { canonicalJson, parseDuration } from '@tocsin/values';
 import { randomUUID } from 'node:crypto';
 import { EventFeed } from '../events/event-feed';
@@ -21,6 +21,8 @@ export interface SendOptions extends ServiceFlags, TimeFlags, TableFlags, ReadOp
 
 interface Stream {
   time?: TimeSettings | null;
+  /** The key may not read its settings. */
+  isHidden?: boolean;
 }
 
 interface Totals {
@@ -41,12 +43,15 @@ export async function send(path: string, options: SendOptions): Promise<void> {
   const stream = await readStream(service, streamPath);
   const settings = flags ? { ...eventTimeOf(stream.time), ...flags } : (stream.time ?? undefined);
   const feed = await EventFeed.open(new EventFile(path, options), settings);
+  if (!stream.isHidden) warnIfTimesGoUnread(feed, options.stream);
 
   const totals = await sendAll(service, feed, options, async () => {
     for (const [name, table] of tables) await service.call('PUT', `tables/${name}`, { json: table });
     await configure(service, streamPath, stream, withDateOrder(settings, feed));
   });
-  if (advanceMs !== undefined && feed.time !== 'arrival') {
+  if (advanceMs !== undefined && feed.time === 'arrival') {
+    warn('--advance did nothing: no time was read from the events.');
+  } else if (advanceMs !== undefined) {
     await service.call('POST', `${streamPath}/clock`, {
       json: { time: new Date(feed.newestMs + advanceMs) },
     });
@@ -61,8 +66,17 @@ async function readStream(service: ServiceClient, streamPath: string): Promise<S
   } catch (error) {
     if (!(error instanceof Refusal && error.status === 403)) throw error;
     note("This key may not read the stream's settings, so the events are sent in the order of the file.");
-    return { time: 'arrival' };
+    return { time: 'arrival', isHidden: true };
   }
+}
+
+function warnIfTimesGoUnread({ time, firstEvent }: EventFeed, stream: string): void {
+  const offered = firstEvent ? decideTime(undefined, firstEvent) : 'arrival';
+  if (time !== 'arrival' || offered === 'arrival') return;
+  warn(
+    `the stream ${stream} goes by arrival time, so "${offered.field}" in these events is not their time. ` +
+      'To go by it, send them to a new --stream.',
+  );
 }
 
 function eventTimeOf(time: Stream['time']): EventTime {
@@ -123,7 +137,8 @@ async function sendAll(
 async function report(totals: Totals, { stream, json }: SendOptions): Promise<void> {
   if (totals.late > 0) {
     warn(
-      `${count(totals.late, 'event')} came late, behind the stream's clock. See GET /events?stream=${stream}&late=true.`,
+      `${count(totals.late, 'event')} came late, behind the stream's clock. Rules see those only with --late match. ` +
+        `To import a period again, use a new --stream, or first DELETE /streams/${stream}.`,
     );
   }
   await (json
