@@ -76,3 +76,10 @@ it('never lets arrival time go backwards', () => {
     untilMs: WALL,
   });
 });
+
+it('runs on at wall speed when an arrival-time stream is moved ahead', () => {
+  const arrival = { ...settings, byArrival: true };
+  const { state } = moveTo(NEW_CLOCK, WALL + 60_000, WALL);
+  expect(send(state, [0], WALL + 500, arrival).times).toEqual([WALL + 60_500]);
+  expect(wallTimeOf(state, arrival, WALL + 63_000)).toBe(WALL + 3000);
+});

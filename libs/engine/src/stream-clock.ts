@@ -87,7 +87,7 @@ export function admit(
 
 /** Lets wall time pass. */
 export function tick(before: ClockState, settings: ClockSettings, wallMs: number): ClockMove {
-  if (settings.byArrival) return moveTo(before, wallMs, wallMs);
+  if (settings.byArrival) return moveTo(before, wallMs + leadOf(before), wallMs);
   let state = before;
   const reachedMs = before.aheadMs.findLast((timeMs) => timeMs <= wallMs);
   if (reachedMs !== undefined) {
@@ -112,7 +112,7 @@ export function skipDowntime(before: ClockState, fromMs: number, toMs: number): 
 /** The earliest wall time at which a tick could reach stream time `dueMs`; Infinity if none can. */
 export function wallTimeOf(state: ClockState, settings: ClockSettings, dueMs: number): number {
   if (dueMs <= (state.clockMs ?? -Infinity)) return -Infinity;
-  if (settings.byArrival) return dueMs;
+  if (settings.byArrival) return dueMs - leadOf(state);
   if (settings.quiet === 'hold') {
     return state.aheadMs.find((timeMs) => timeMs - settings.latenessMs >= dueMs) ?? Infinity;
   }
@@ -122,6 +122,11 @@ export function wallTimeOf(state: ClockState, settings: ClockSettings, dueMs: nu
       : state.movedAtMs + settings.latenessMs + Math.max(0, dueMs - state.newestMs);
   const byAhead = Math.max(state.aheadMs[0] ?? Infinity, dueMs) + settings.latenessMs;
   return Math.min(byQuiet, byAhead);
+}
+
+/** How far the clock route has put an arrival-time stream ahead of wall time. It runs on from there, or no deadline would come. */
+function leadOf({ newestMs, movedAtMs }: ClockState): number {
+  return Math.max(0, (newestMs ?? -Infinity) - movedAtMs);
 }
 
 function see(state: ClockState, timeMs: number, wallMs: number): ClockState {

@@ -52,7 +52,6 @@ class WaitCompiler {
     const routes = [...new Map(allRoutes.map((route) => [nameOf(route), route])).values()];
     return routes.map((route, at) => {
       const kind = kindOf(route);
-
       const rivals =
         kind === 'complete'
           ? []
