@@ -5,7 +5,7 @@ import { bodyTooLarge, decodeWhole, MAX_BODY_BYTES, parseJson, readDocuments } f
 import { InputError, type JsonValue } from '@tocsin/values';
 import type { FastifyInstance } from 'fastify';
 
-/** YAML is parsed on the event loop, in a time that grows with the square of an object's fields. */
+/** YAML is parsed on the event loop, and far more slowly than JSON. */
 const MAX_YAML_KIB = 64;
 
 /**
