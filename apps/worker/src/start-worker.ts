@@ -6,6 +6,7 @@ import { WorkerModule } from './worker.module';
 export function startWorker(runtime: Runtime): Promise<INestApplicationContext> {
   return NestFactory.createApplicationContext(
     { module: WorkerModule, imports: [RuntimeModule.lending(runtime)] },
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest declares its options as a class
     { logger: forNest(runtime.log), abortOnError: false },
   );
 }
