@@ -1,5 +1,6 @@
 import type { JsonValue } from '@tocsin/values';
 import { compileSyntax, type Expression } from './expression';
+import { MACROS } from './generator';
 import type { Evaluate } from './program';
 import type { Scope } from './scope';
 import { callOf, chainOf, literalOf, literalsOf, parse, Place, type Syntax, textOf } from './syntax';
@@ -60,7 +61,7 @@ function operandsOf(node: Syntax): Syntax[] {
     case 'call':
     case 'rcall': {
       const { name, operands } = callOf(node)!;
-      const bindsVariable = ['all', 'exists', 'exists_one', 'map', 'filter'].includes(name);
+      const bindsVariable = Object.hasOwn(MACROS, name);
       return (bindsVariable ? operands.slice(0, 1) : operands).filter(varies);
     }
     default:

@@ -19,7 +19,7 @@ type Binary = Extract<Syntax, { args: [Syntax, Syntax] }>;
 const MAX_DEPTH = 256;
 
 /** Each macro as code over a list and a function of one element. */
-const MACROS: Readonly<Record<string, (list: string, each: string) => string>> = {
+export const MACROS: Readonly<Record<string, (list: string, each: string) => string>> = {
   all: (list, each) => `(${list}?.every(${each}) ?? false)`,
   exists: (list, each) => `(${list}?.some(${each}) ?? false)`,
   exists_one: (list, each) => `(${list}?.filter(${each}).length === 1)`,

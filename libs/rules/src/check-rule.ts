@@ -4,12 +4,11 @@ import { type CompiledRule, compileRule, expressionsOf } from './compile-rule';
 import { type Rule, ruleSchema, type StepInput } from './rule-schema';
 import { checkNesting, checkShape } from './shape';
 
-const MAX_NESTING = 32;
 const MAX_RULE_CHARS = 256 * 1024;
 
 /** Throws an InputError for a wrong rule, and gives warnings for a risky one. */
 export function checkRule(input: unknown, fallbackId: string): { rule: Rule; warnings: Problem[] } {
-  checkNesting(input, MAX_NESTING);
+  checkNesting(input);
   const { id = fallbackId, ...fields } = checkShape(ruleSchema, input);
   const rule = { id, ...fields };
   if (JSON.stringify(rule).length > MAX_RULE_CHARS) {

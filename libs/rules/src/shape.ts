@@ -2,6 +2,7 @@ import { didYouMean, formatPath, InputError, type Problem } from '@tocsin/values
 import { z } from 'zod';
 
 const MAX_PROBLEMS = 20;
+const MAX_NESTING = 32;
 const KINDS: Readonly<Record<string, string>> = {
   string: 'text',
   number: 'a number',
@@ -20,10 +21,10 @@ export function checkShape<Schema extends z.ZodType>(schema: Schema, input: unkn
 }
 
 /** Refuses a value nested so deeply that a recursive walk could overflow the stack. */
-export function checkNesting(value: unknown, levels: number, limit = levels): void {
+export function checkNesting(value: unknown, levels = MAX_NESTING): void {
   if (typeof value !== 'object' || value === null) return;
-  if (levels === 0) throw InputError.at('', `it is nested more than ${limit} deep.`);
-  for (const inner of Object.values(value)) checkNesting(inner, levels - 1, limit);
+  if (levels === 0) throw InputError.at('', `it is nested more than ${MAX_NESTING} deep.`);
+  for (const inner of Object.values(value)) checkNesting(inner, levels - 1);
 }
 
 function wording(issue: z.core.$ZodRawIssue): string | undefined {
