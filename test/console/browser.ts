@@ -65,6 +65,11 @@ export async function replaceText(editor: Locator, text: string): Promise<void> 
   await editor.page().keyboard.insertText(text);
 }
 
+export async function slowDown(page: Page, times: number): Promise<void> {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Emulation.setCPUThrottlingRate', { rate: times });
+}
+
 async function launch(): Promise<Browser> {
   const launched = await chromium.launch({ executablePath: findProgram('chromium'), args: OFFLINE_FLAGS });
   afterFile(() => launched.close());

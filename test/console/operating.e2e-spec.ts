@@ -3,7 +3,7 @@ import { Webhook } from 'standardwebhooks';
 import type { Page } from 'playwright-core';
 import { describeWith, PROJECT_ROOT, type Service, startService, waitFor } from '../support';
 import { startReceiver, withStatus } from '../support/receiver';
-import { button, expectText, openConsole, region, replaceText } from './browser';
+import { button, expectText, openConsole, region, replaceText, slowDown } from './browser';
 
 const KEY = 'a-key-for-the-console-tests';
 
@@ -103,6 +103,21 @@ describeWith('chromium', 'operating from the console', () => {
         card: '12345678901234567890',
       }),
     );
+  });
+
+  it('loses no typing in an editor on a slow machine', async () => {
+    await service.put('/tables/slow', {});
+    const page = await signIn(await openConsole(service, '/tables/slow'));
+    const editor = page.getByRole('textbox', { name: 'Table, in JSON' });
+    await editor.waitFor();
+    await slowDown(page, 6);
+
+    for (let round = 0; round < 3; round++) {
+      await replaceText(editor, `{ "round": ${round} }`);
+      await button(page, 'Save').click();
+      await waitFor(async () => expect((await service.get('/tables/slow')).body).toEqual({ round }));
+      await button(page, 'Discard').waitFor({ state: 'detached' });
+    }
   });
 
   it('sets a stream up, and changes its settings', async () => {

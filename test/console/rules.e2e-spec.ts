@@ -97,6 +97,24 @@ describeWith('chromium', 'rules in the console', () => {
     await page.getByRole('heading', { name: 'Mine' }).waitFor();
   });
 
+  it('keeps what is typed while a save is under way', async () => {
+    await service.put('/rules/busy', RULE);
+    const page = await openConsole(service, '/rules/busy');
+    const editor = page.getByRole('textbox', { name: 'Rule, in YAML' });
+    await replaceText(editor, JSON.stringify({ ...RULE, name: 'First' }));
+    await page.route('**/rules/busy*', async (route) => {
+      if (route.request().method() === 'PUT' && (await editor.innerText()).includes('First'))
+        await replaceText(editor, JSON.stringify({ ...RULE, name: 'Second' }));
+      await route.continue();
+    });
+    await button(page, 'Save').click();
+    await page.getByRole('heading', { name: 'First' }).waitFor();
+
+    await expectText(editor, 'Second');
+    await button(page, 'Save').click();
+    await page.getByRole('heading', { name: 'Second' }).waitFor();
+  });
+
   it('explains pasted events as lanes, and follows the rule as it changes', async () => {
     await service.put('/rules/tried', RULE);
     const page = await openConsole(service, '/rules/tried');

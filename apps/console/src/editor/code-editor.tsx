@@ -3,9 +3,10 @@ import { defaultKeymap, history, historyKeymap, indentWithTab } from '@codemirro
 import { yaml } from '@codemirror/lang-yaml';
 import { bracketMatching, indentOnInput } from '@codemirror/language';
 import { type Diagnostic, setDiagnostics } from '@codemirror/lint';
-import type { Extension } from '@codemirror/state';
+import { Annotation, type Extension } from '@codemirror/state';
 import { drawSelection, EditorView, keymap, lineNumbers } from '@codemirror/view';
 import { type ReactNode, type Ref, useEffect, useEffectEvent, useImperativeHandle, useRef } from 'react';
+import { flushSync } from 'react-dom';
 import './editor.css';
 import { editorTheme } from './theme';
 
@@ -40,6 +41,9 @@ const basics: Extension = [
   keymap.of([...historyKeymap, indentWithTab]),
 ];
 
+/** Marks a change that came in through `value`, and so is no edit to report. */
+const fromValue = Annotation.define<true>();
+
 /** An editor for YAML, and so for JSON too. */
 export function CodeEditor({ ref, ...props }: CodeEditorProps): ReactNode {
   const host = useRef<HTMLDivElement>(null);
@@ -49,8 +53,10 @@ export function CodeEditor({ ref, ...props }: CodeEditorProps): ReactNode {
   const onChange = useEffectEvent(props.onChange);
   const onCursor = useEffectEvent((offset: number) => props.onCursor?.(offset));
   const create = useEffectEvent((root: ShadowRoot) => {
-    const report = EditorView.updateListener.of(({ docChanged, selectionSet, state }) => {
-      if (docChanged) onChange(state.doc.toString());
+    const report = EditorView.updateListener.of(({ docChanged, selectionSet, state, transactions }) => {
+      const edited = docChanged && !transactions.some((change) => change.annotation(fromValue));
+      // Rendered at once, or a `value` from one keystroke could arrive after the next and undo it.
+      if (edited) flushSync(() => onChange(state.doc.toString()));
       if (docChanged || selectionSet) onCursor(state.selection.main.head);
     });
     const extensions = [
@@ -71,8 +77,9 @@ export function CodeEditor({ ref, ...props }: CodeEditorProps): ReactNode {
 
   useEffect(() => {
     const { doc } = view.current!.state;
-    if (value !== doc.toString())
-      view.current!.dispatch({ changes: { from: 0, to: doc.length, insert: value } });
+    if (value === doc.toString()) return;
+    const changes = { from: 0, to: doc.length, insert: value };
+    view.current!.dispatch({ changes, annotations: fromValue.of(true) });
   }, [value]);
 
   useEffect(() => {

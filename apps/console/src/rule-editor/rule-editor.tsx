@@ -26,7 +26,7 @@ interface RuleEditorProps {
   /** With no version, the text that a new rule begins as. */
   saved: Draft;
   example: Example | undefined;
-  onSave: (rule: unknown, options: ChangeOptions) => Promise<void>;
+  onSave: (rule: unknown, options: ChangeOptions) => Promise<Pick<Draft, 'version'>>;
 }
 
 export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProps): ReactNode {
@@ -50,8 +50,8 @@ export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProp
   const isNew = saved.version === undefined;
   const saving = useMutation({
     mutationFn: async (fromVersion?: number) => {
-      await onSave(requireValue(source), { fromVersion, dropPartials });
-      draft.discard();
+      const { version } = await onSave(requireValue(source), { fromVersion, dropPartials });
+      draft.settle({ text: draft.text, version });
       setDropPartials(false);
     },
     onError: () => refresh('rules'),
@@ -100,7 +100,7 @@ export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProp
             value={draft.text}
             onChange={(text) => {
               draft.edit(text);
-              if (!overtaken) saving.reset();
+              if (saving.isError && !overtaken) saving.reset();
             }}
             onCursor={setCursor}
             marks={check?.text === draft.text ? check.marks : undefined}

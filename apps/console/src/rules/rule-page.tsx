@@ -25,10 +25,11 @@ const RULES = { title: 'Rules', href: '/rules' };
 /** The answer to the last change, which outlives the move from a new rule's page to its own. */
 const lastSaved = createStore<ChangedRule | null>(null);
 
-function showSaved(rule: ChangedRule): void {
+function showSaved(rule: ChangedRule): ChangedRule {
   lastSaved.set(rule);
   queryClient.setQueryData(['rules', 'one', rule.id], rule);
   void refresh('rules');
+  return rule;
 }
 
 export function RulePage({ id, view }: { id: string; view: string | undefined }): ReactNode {
@@ -71,10 +72,10 @@ export function NewRulePage({ example: exampleId }: { example: string | undefine
   const [, navigate] = useLocation();
   const example = EXAMPLES.find(({ id }) => id === exampleId);
 
-  async function create(draft: unknown): Promise<void> {
-    const rule = await rulesApi.create(draft);
-    showSaved(rule);
+  async function create(draft: unknown): Promise<ChangedRule> {
+    const rule = showSaved(await rulesApi.create(draft));
     navigate(path`/rules/${rule.id}`, { replace: true });
+    return rule;
   }
 
   return (

@@ -42,7 +42,7 @@ function TableEditor({ name, content }: { name: string; content: JsonObject }): 
     mutationFn: async () => {
       await tablesApi.putText(name, draft.text);
       await refresh('tables');
-      draft.discard();
+      draft.settle({ text: draft.text });
       toast('Saved. Rules use it from the next event on.');
     },
   });
