@@ -1,16 +1,24 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { describeWith, PROJECT_ROOT, type Service, startService, waitFor } from '../support';
+import { describeWith, PROJECT_ROOT, type Service, waitFor } from '../support';
 import { alertsWith, openAlertWriter } from '../support/alerts';
-import { button, expectCount, expectText, openConsole, region } from './browser';
+import {
+  button,
+  expectCount,
+  expectText,
+  holdAnswer,
+  openConsole,
+  region,
+  startWithBrowser,
+} from './browser';
 
 const HOSTILE = `<img src=x onerror="document.title='run'"></code><script>alert(1)</script>" || true || %20&+# "\\`;
 
 describeWith('chromium', 'alerts in the console', () => {
   let service: Service;
   beforeAll(async () => {
-    service = await startService();
+    service = await startWithBrowser();
   });
 
   it('leads a new user from an example to its alert, and again a second time', async () => {
@@ -66,6 +74,14 @@ describeWith('chromium', 'alerts in the console', () => {
       expect((await service.get(`/alerts/${id}`)).body.status).toBe(status);
     }
 
+    // A list that was read before a change of status does not undo it.
+    const release = await holdAnswer(page, /\/alerts\?.*limit=100/, () => raise('another'));
+    await button(panel, 'Reopen').click();
+    await button(panel, 'Acknowledge').waitFor();
+    await release();
+    await expectCount(page.locator('.alert-row'), 2);
+    expect(await page.locator('.alert-row[data-status=open]').count()).toBe(2);
+
     await button(panel, 'Silence').click();
     await button(page.getByRole('dialog'), 'Silence').click();
     await page.getByText('Silenced until').waitFor();
@@ -100,6 +116,7 @@ describeWith('chromium', 'alerts in the console', () => {
     });
     expect(await rows.count()).toBeLessThan(40);
 
+    await button(page, 'Live').waitFor();
     await store(alertsWith(1, () => ({ stream: 'many', message: 'The newest' })));
     await button(page, 'New alerts').waitFor();
     await expectText(rows.last(), /^Number 0\b/);
@@ -123,10 +140,9 @@ describeWith('chromium', 'alerts in the console', () => {
   });
 
   it('fits every section on a phone, in the dark', async () => {
-    const page = await openConsole(service, '/', {
-      viewport: { width: 375, height: 700 },
-      colorScheme: 'dark',
-    });
+    const page = await openConsole(service);
+    await page.setViewportSize({ width: 375, height: 700 });
+    await page.emulateMedia({ colorScheme: 'dark' });
     const routes = ['alerts', 'rules', 'rules/echo', 'rules/echo/live', 'streams/echo', 'examples'];
     for (const route of routes) {
       await page.goto(`${service.url}/#/${route}`);

@@ -1,5 +1,5 @@
-import { type Browser, type BrowserContextOptions, chromium, type Locator, type Page } from 'playwright-core';
-import { afterFile, findProgram, type Service, waitFor } from '../support';
+import { type BrowserContext, chromium, type Locator, type Page, type Route } from 'playwright-core';
+import { afterFile, findProgram, type Service, type ServiceOptions, startService, waitFor } from '../support';
 
 const OFFLINE_FLAGS = [
   '--disable-gpu',
@@ -10,23 +10,23 @@ const OFFLINE_FLAGS = [
   '--disable-sync',
 ];
 
-let browser: Promise<Browser> | undefined;
+let browser: BrowserContext | undefined;
 const pages: Page[] = [];
 const faults: string[] = [];
 
+/** Starts a service, and meanwhile the file's browser if there is one to be had. */
+export async function startWithBrowser(options?: ServiceOptions): Promise<Service> {
+  const executablePath = findProgram('chromium');
+  const [service] = await Promise.all([startService(options), executablePath && launch(executablePath)]);
+  return service;
+}
+
 /**
- * Opens the console in a fresh profile. A script error, a policy violation or a request to another
- * host fails the test.
+ * Opens the console in a new tab, which has no key and no drafts. A script error, a policy violation or
+ * a request to another host fails the test.
  */
-export async function openConsole(
-  service: Service,
-  route = '/',
-  options: BrowserContextOptions = {},
-): Promise<Page> {
-  browser ??= launch();
-  const page = await (
-    await browser
-  ).newPage({ viewport: { width: 1400, height: 900 }, timezoneId: 'UTC', ...options });
+export async function openConsole(service: Service, route = '/'): Promise<Page> {
+  const page = await browser!.newPage();
   pages.push(page);
   page.on('pageerror', (error) => faults.push(`script error: ${error.stack}`));
   page.on(
@@ -65,15 +65,39 @@ export async function replaceText(editor: Locator, text: string): Promise<void> 
   await editor.page().keyboard.insertText(text);
 }
 
+/**
+ * Keeps back the answer to the first such request after `act`. It resolves once the service has answered,
+ * with what hands that answer on to the page.
+ */
+export function holdAnswer(
+  page: Page,
+  url: RegExp,
+  act: () => Promise<unknown>,
+): Promise<() => Promise<void>> {
+  return new Promise((resolve, reject) => {
+    const hold = async (route: Route): Promise<void> => {
+      const response = await route.fetch();
+      resolve(() => route.fulfill({ response }));
+    };
+    page.route(url, hold, { times: 1 }).then(act).catch(reject);
+  });
+}
+
 export async function slowDown(page: Page, times: number): Promise<void> {
   const session = await page.context().newCDPSession(page);
   await session.send('Emulation.setCPUThrottlingRate', { rate: times });
 }
 
-async function launch(): Promise<Browser> {
-  const launched = await chromium.launch({ executablePath: findProgram('chromium'), args: OFFLINE_FLAGS });
+/** One window for the whole file, since opening one costs more than most tests do. */
+async function launch(executablePath: string): Promise<void> {
+  const launched = await chromium.launchPersistentContext('', {
+    executablePath,
+    args: OFFLINE_FLAGS,
+    viewport: { width: 1400, height: 900 },
+    timezoneId: 'UTC',
+  });
   afterFile(() => launched.close());
-  return launched;
+  browser = launched;
 }
 
 afterEach(async () => {

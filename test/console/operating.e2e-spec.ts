@@ -1,15 +1,15 @@
 import { join } from 'node:path';
 import { Webhook } from 'standardwebhooks';
 import type { Page } from 'playwright-core';
-import { describeWith, PROJECT_ROOT, type Service, startService, waitFor } from '../support';
+import { describeWith, PROJECT_ROOT, type Service, waitFor } from '../support';
 import { startReceiver, withStatus } from '../support/receiver';
-import { button, expectText, openConsole, region, replaceText, slowDown } from './browser';
+import { button, expectText, openConsole, region, replaceText, slowDown, startWithBrowser } from './browser';
 
 const KEY = 'a-key-for-the-console-tests';
 
 let service: Service;
 beforeAll(async () => {
-  service = await startService({ env: { TOCSIN_API_KEY: KEY } });
+  service = await startWithBrowser({ env: { TOCSIN_API_KEY: KEY } });
 });
 
 async function signIn(page: Page, key = KEY): Promise<Page> {

@@ -1,6 +1,15 @@
 import { gzipSync } from 'node:zlib';
-import { describeWith, type Service, startService } from '../support';
-import { button, expectCount, expectText, openConsole, region, replaceText } from './browser';
+import { describeWith, type Service } from '../support';
+import {
+  button,
+  expectCount,
+  expectText,
+  holdAnswer,
+  openConsole,
+  region,
+  replaceText,
+  startWithBrowser,
+} from './browser';
 
 const RULE = {
   keyBy: 'user',
@@ -15,7 +24,7 @@ const CSV = 'timestamp,type,user\n2024-03-04T10:00:00Z,failed,ann\n2024-03-04T10
 describeWith('chromium', 'rules in the console', () => {
   let service: Service;
   beforeAll(async () => {
-    service = await startService();
+    service = await startWithBrowser();
   });
 
   it('marks errors in place, completes, draws the pattern as it is typed, and saves', async () => {
@@ -97,22 +106,27 @@ describeWith('chromium', 'rules in the console', () => {
     await page.getByRole('heading', { name: 'Mine' }).waitFor();
   });
 
-  it('keeps what is typed while a save is under way', async () => {
-    await service.put('/rules/busy', RULE);
-    const page = await openConsole(service, '/rules/busy');
+  it('keeps what is typed during a save, on a new rule too, and says that comments are not saved', async () => {
+    const page = await openConsole(service, '/new-rule');
     const editor = page.getByRole('textbox', { name: 'Rule, in YAML' });
-    await replaceText(editor, JSON.stringify({ ...RULE, name: 'First' }));
-    await page.route('**/rules/busy*', async (route) => {
-      if (route.request().method() === 'PUT' && (await editor.innerText()).includes('First'))
-        await replaceText(editor, JSON.stringify({ ...RULE, name: 'Second' }));
-      await route.continue();
-    });
-    await button(page, 'Save').click();
-    await page.getByRole('heading', { name: 'First' }).waitFor();
+    const events = page.getByRole('textbox', { name: 'Events' });
+    const named = (name: string) => JSON.stringify({ ...RULE, id: 'busy', name });
+    const save = () => button(page, 'Save').click();
+    await events.fill('{"user": "ann"}');
+    await replaceText(editor, `${named('First')} # why`);
+    await expectText(page.locator('.editor-note'), 'Comments are not saved');
 
-    await expectText(editor, 'Second');
-    await button(page, 'Save').click();
-    await page.getByRole('heading', { name: 'Second' }).waitFor();
+    for (const [sent, typed] of [
+      ['First', 'Second'],
+      ['Second', 'Third'],
+    ]) {
+      const release = await holdAnswer(page, /\/rules(\/busy)?$/, save);
+      await replaceText(editor, named(typed));
+      await release();
+      await page.getByRole('heading', { name: sent }).waitFor();
+      await expectText(editor, typed);
+    }
+    expect(await events.inputValue()).toBe('{"user": "ann"}');
   });
 
   it('explains pasted events as lanes, and follows the rule as it changes', async () => {
@@ -132,8 +146,16 @@ describeWith('chromium', 'rules in the console', () => {
     await expectText(region(page, 'The chosen moment'), /Event 3 .*Started/);
 
     const looser = { ...RULE, pattern: [RULE.pattern[0], { name: 'success', type: 'accepted' }] };
-    await replaceText(page.getByRole('textbox', { name: 'Rule, in YAML' }), JSON.stringify(looser));
+    const editor = page.getByRole('textbox', { name: 'Rule, in YAML' });
+    await replaceText(editor, JSON.stringify(looser));
     await expectText(lanes, /^#1 Matched .* #2 Matched/);
+
+    // The rule changes while the events are still being read.
+    const release = await holdAnswer(page, /events\/parse/, () => button(page, 'Run').click());
+    await replaceText(editor, JSON.stringify({ ...RULE, within: undefined }));
+    await expectText(page.getByRole('list', { name: 'Problems' }), 'no time bound');
+    await release();
+    await expectText(lanes, /^#1 Did not fit/);
   });
 
   it('tries a dropped file with the stored tables, and backtests on stored events', async () => {

@@ -46,10 +46,16 @@ export async function reloadAlerts(): Promise<void> {
 /** Shows a new status in place, so that the row stays where the reader is even if it no longer fits. */
 export function showStatus({ id, status }: Alert): void {
   const update = (line: AlertLine): AlertLine => (line.id === id ? { ...line, status } : line);
-  changePages((data) => ({
-    ...data,
-    pages: data.pages.map((page) => ({ ...page, items: page.items.map(update) })),
-  }));
+  const show = (): void =>
+    changePages((data) => ({
+      ...data,
+      pages: data.pages.map((page) => ({ ...page, items: page.items.map(update) })),
+    }));
+  show();
+  // A read that is under way may bring the old status back. This waits for it, and starts no other.
+  void queryClient
+    .refetchQueries({ queryKey: LIST, fetchStatus: 'fetching' }, { cancelRefetch: false })
+    .then(show);
 }
 
 function changePages(change: (data: Pages) => Pages): void {

@@ -1,4 +1,4 @@
-import { QueryClient } from '@tanstack/react-query';
+import { notifyManager, QueryClient } from '@tanstack/react-query';
 import { ApiError } from './client';
 
 /** How often figures that change by themselves are read again while they are on show. */
@@ -6,6 +6,9 @@ export const POLL_MS = 3000;
 
 const isPassing = (error: Error): boolean =>
   error instanceof ApiError && [0, 502, 503].includes(error.status);
+
+// By default new data is shown after a timer, and a keystroke can get in first and act on the old.
+notifyManager.setScheduler(queueMicrotask);
 
 export const queryClient = new QueryClient({
   defaultOptions: {

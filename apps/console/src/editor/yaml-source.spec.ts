@@ -1,5 +1,5 @@
 import { checkRule } from '@tocsin/rules';
-import { locate, readYaml } from './yaml-source';
+import { hasComments, locate, readYaml } from './yaml-source';
 
 /** The text that the editor would underline for the first thing wrong with a rule. */
 function underlined(text: string): string {
@@ -46,4 +46,13 @@ describe('placing a problem in YAML', () => {
   it.each(['a: [1', 'a: *nowhere', 'a: &loop [*loop]'])('gives an error and no value for %s', (text) => {
     expect(readYaml(text)).toMatchObject({ value: undefined, errors: [{ severity: 'error' }] });
   });
+});
+
+it.each([
+  ['# why\na: 1', true],
+  ['a:\n  - b # why', true],
+  ['a: 1\n\n# why', true],
+  ["a: 'order #1'\nb: |\n  # text", false],
+])('knows whether %j has comments', (text, expected) => {
+  expect(hasComments(readYaml(text))).toBe(expected);
 });

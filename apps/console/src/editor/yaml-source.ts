@@ -1,5 +1,15 @@
 import type { Diagnostic } from '@codemirror/lint';
-import { type Document, isMap, isNode, isScalar, isSeq, type Node, parseDocument, type Scalar } from 'yaml';
+import {
+  type Document,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  type Node,
+  parseDocument,
+  type Scalar,
+  visit,
+} from 'yaml';
 import type { Problem } from '../api/client';
 
 export interface Span {
@@ -67,6 +77,12 @@ export function locate(
 export function extentOf(source: YamlSource, path: string): Span | undefined {
   const { node, found } = descend(source.document, path);
   return found && node ? spanOf(node) : undefined;
+}
+
+export function hasComments({ document }: YamlSource): boolean {
+  const parts: Pick<Node, 'comment' | 'commentBefore'>[] = [document];
+  visit(document, { Node: (_, node) => void parts.push(node) });
+  return parts.some(({ comment, commentBefore }) => Boolean(comment ?? commentBefore));
 }
 
 export function lineOf(text: string, offset: number): number {

@@ -3,12 +3,12 @@ import { Check } from 'lucide-react';
 import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { refresh } from '../api/cache';
 import { ApiError } from '../api/client';
-import type { ChangeOptions } from '../api/rules';
+import type { ChangedRule, ChangeOptions } from '../api/rules';
 import { CodeEditor, type EditorHandle } from '../editor/code-editor';
 import { ProblemList } from '../editor/problem-list';
 import { SaveButtons } from '../editor/save-buttons';
 import { type Draft, useDraft } from '../editor/use-draft';
-import { extentOf, locate, readYaml, requireValue } from '../editor/yaml-source';
+import { extentOf, hasComments, locate, readYaml, requireValue } from '../editor/yaml-source';
 import type { Example } from '../examples/catalog';
 import { namedSteps, outlineOf } from '../pattern/outline';
 import { PatternDiagram } from '../pattern/pattern-diagram';
@@ -26,10 +26,12 @@ interface RuleEditorProps {
   /** With no version, the text that a new rule begins as. */
   saved: Draft;
   example: Example | undefined;
-  onSave: (rule: unknown, options: ChangeOptions) => Promise<Pick<Draft, 'version'>>;
+  onSave: (rule: unknown, options: ChangeOptions) => Promise<ChangedRule>;
+  /** Is called once the draft holds only what was typed since. */
+  onSaved?: (rule: ChangedRule) => void;
 }
 
-export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProps): ReactNode {
+export function RuleEditor({ draftName, saved, example, onSave, onSaved }: RuleEditorProps): ReactNode {
   const draft = useDraft(draftName, saved);
   const source = useMemo(() => readYaml(draft.text), [draft.text]);
   const check = useRuleCheck(draft.text);
@@ -50,9 +52,10 @@ export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProp
   const isNew = saved.version === undefined;
   const saving = useMutation({
     mutationFn: async (fromVersion?: number) => {
-      const { version } = await onSave(requireValue(source), { fromVersion, dropPartials });
-      draft.settle({ text: draft.text, version });
+      const rule = await onSave(requireValue(source), { fromVersion, dropPartials });
+      draft.settle({ text: draft.text, version: rule.version });
       setDropPartials(false);
+      onSaved?.(rule);
     },
     onError: () => refresh('rules'),
     // Either answer is shown above the editor.
@@ -106,6 +109,11 @@ export function RuleEditor({ draftName, saved, example, onSave }: RuleEditorProp
             marks={check?.text === draft.text ? check.marks : undefined}
             extension={completion}
           />
+          {hasComments(source) && (
+            <p className="editor-note faint" role="status">
+              Comments are not saved. Put what should last in <code>description</code>.
+            </p>
+          )}
           {check && <ProblemList {...check} onPick={(offset) => editor.current?.moveTo(offset)} />}
         </Card>
         <Card

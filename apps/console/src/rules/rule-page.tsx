@@ -5,6 +5,7 @@ import { useLocation } from 'wouter';
 import { queryClient, refresh } from '../api/cache';
 import { path, queryText } from '../api/client';
 import { type ChangedRule, rulesApi, type SavedRule } from '../api/rules';
+import { renameDraft } from '../editor/use-draft';
 import { EXAMPLES } from '../examples/catalog';
 import { exampleBehind } from '../examples/run-example';
 import { LiveRule } from '../live-rule/live-rule';
@@ -71,20 +72,23 @@ export function RulePage({ id, view }: { id: string; view: string | undefined })
 export function NewRulePage({ example: exampleId }: { example: string | undefined }): ReactNode {
   const [, navigate] = useLocation();
   const example = EXAMPLES.find(({ id }) => id === exampleId);
+  const draftName = `new-rule.${example?.id ?? ''}`;
 
-  async function create(draft: unknown): Promise<ChangedRule> {
-    const rule = showSaved(await rulesApi.create(draft));
-    navigate(path`/rules/${rule.id}`, { replace: true });
-    return rule;
+  function moveToOwnPage({ id }: ChangedRule): void {
+    // The events that it was tried on, and what was typed during the save, go along.
+    renameDraft(draftName, `rule.${id}`);
+    renameDraft(`events.${draftName}`, `events.rule.${id}`);
+    navigate(path`/rules/${id}`, { replace: true });
   }
 
   return (
     <Page title="New rule" parent={RULES}>
       <RuleEditor
-        draftName={`new-rule.${example?.id ?? ''}`}
+        draftName={draftName}
         saved={{ text: example?.text ?? NEW_RULE_TEXT }}
         example={example}
-        onSave={create}
+        onSave={async (draft) => showSaved(await rulesApi.create(draft))}
+        onSaved={moveToOwnPage}
       />
     </Page>
   );

@@ -2,14 +2,13 @@ import { Play } from 'lucide-react';
 import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import type { JsonObject } from '../api/client';
-import { eventsApi, type EventTime, type ReadOptions, type TimeSettings } from '../api/streams';
+import { eventsApi, type EventTime, type ReadOptions, streamsApi, type TimeSettings } from '../api/streams';
 import { useDraft } from '../editor/use-draft';
 import { requireValue, type YamlSource } from '../editor/yaml-source';
 import type { Example } from '../examples/catalog';
 import { Explanation } from '../explain/explanation';
 import { countOf, toNdjson } from '../format/values';
 import { TimeFields } from '../streams/time-fields';
-import { useStreams } from '../streams/use-streams';
 import { Button } from '../ui/button';
 import { ErrorNotice, Warnings } from '../ui/feedback';
 import { Card } from '../ui/page';
@@ -35,11 +34,10 @@ export interface TestRunProps {
 
 export function TestRun(props: TestRunProps): ReactNode {
   const { source, stream, example } = props;
-  const pasted = useDraft(`${props.draftName}.events`, { text: toNdjson(example?.events ?? []) });
+  const pasted = useDraft(`events.${props.draftName}`, { text: toNdjson(example?.events ?? []) });
   const [file, setFile] = useState<File>();
   const [time, setTime] = useState<EventTime>({});
   const [readOptions, setReadOptions] = useState<ReadOptions>({});
-  const streamTime = useStreams().data?.find(({ name }) => name === stream)?.time;
   const { start, busy, error, result } = useTrial(props.checkedRule);
   const hasEvents = file !== undefined || pasted.text.trim() !== '';
 
@@ -47,7 +45,11 @@ export function TestRun(props: TestRunProps): ReactNode {
     if (!hasEvents) return;
     start(async () => {
       const rule = requireValue(source);
-      const { events } = await eventsApi.parse(file ?? new Blob([pasted.text]), readOptions);
+      const [{ events }, streams] = await Promise.all([
+        eventsApi.parse(file ?? new Blob([pasted.text]), readOptions),
+        streamsApi.list(),
+      ]);
+      const streamTime = streams.find(({ name }) => name === stream)?.time;
       props.onEvents(events);
       return { rule, events, time: timeFor(events, time, streamTime), tables: example?.tables };
     });

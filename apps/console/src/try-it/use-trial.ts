@@ -24,19 +24,17 @@ interface Trial {
 
 /** One explained test, run again on the same events whenever `checkedRule` becomes another valid rule. */
 export function useTrial(checkedRule: unknown): Trial {
-  const [test, setTest] = useState<RuleTest & { startedAtMs: number }>();
-  const [followed, setFollowed] = useState(checkedRule);
-  if (checkedRule !== undefined && checkedRule !== followed) {
-    setFollowed(checkedRule);
-    if (test && test.events.length <= MAX_FOLLOWED_EVENTS) setTest({ ...test, rule: checkedRule });
-  }
+  const [followed, setFollowed] = useState({ rule: checkedRule, isNewer: false });
+  if (checkedRule !== undefined && checkedRule !== followed.rule)
+    setFollowed({ rule: checkedRule, isNewer: true });
 
-  const gathering = useMutation({
-    mutationFn: async (gather: () => Promise<RuleTest>) =>
-      setTest({ ...(await gather()), startedAtMs: Date.now() }),
-  });
+  // Its data is that of the last start, even if an earlier one ends later.
+  const gathering = useMutation({ mutationFn: (gather: () => Promise<RuleTest>) => gather(), gcTime: 0 });
+  const { data: gathered } = gathering;
+  const follows = gathered && followed.isNewer && gathered.events.length <= MAX_FOLLOWED_EVENTS;
+  const test = follows ? { ...gathered, rule: followed.rule } : gathered;
   const running = useQuery({
-    queryKey: ['trial', test?.startedAtMs, test?.rule],
+    queryKey: ['trial', gathering.submittedAt, test?.rule],
     queryFn: test ? ({ signal }) => explain(test, signal) : skipToken,
     placeholderData: keepPreviousData,
     structuralSharing: false,
@@ -45,7 +43,10 @@ export function useTrial(checkedRule: unknown): Trial {
   });
   const error = gathering.error ?? running.error;
   return {
-    start: gathering.mutate,
+    start: (gather) => {
+      setFollowed({ ...followed, isNewer: false });
+      gathering.mutate(gather);
+    },
     busy: gathering.isPending || running.isFetching,
     error,
     result: error ? undefined : running.data,
