@@ -41,6 +41,9 @@ function warningsOf(compiled: CompiledRule): Problem[] {
       message: `keyBy is a field path, not an expression. Did you mean "${path.slice('event.'.length)}"?`,
     });
   }
+  for (const path of keyPaths.filter((keyPath) => keyPath.includes(','))) {
+    warnings.push({ path: 'keyBy', message: `this is read as one field. For several, write [${path}].` });
+  }
   return warnings;
 }
 
