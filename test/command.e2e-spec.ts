@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { PROJECT_ROOT, waitFor } from './support';
 import { toNdjson, Workspace } from './support/command';
 
+// Most of a test's time goes to starting the command, so they run side by side, each on files of its own.
 const here = new Workspace();
 here.write(
   'pair.yaml',
@@ -23,7 +24,7 @@ const pair = (user: string, second: number) => [
 ];
 
 describe('tocsin run', () => {
-  it('prints a table in which events cannot drive the terminal', async () => {
+  it.concurrent('prints a table in which events cannot drive the terminal', async () => {
     here.write('escape.ndjson', pair('\u001b[2J\u009b\u202e\n', 0));
     const { code, stdout, stderr } = await here.tocsin('run pair.yaml escape.ndjson');
     expect(stdout).toMatch(
@@ -48,7 +49,7 @@ describe('tocsin run', () => {
     expect([run.stderr, run.json().length]).toEqual(['', 40]);
   });
 
-  it('follows a pipe, and counts the events that come late', async () => {
+  it.concurrent('follows a pipe, and counts the events that come late', async () => {
     const run = here.start(['run', 'pair.yaml', '--lateness', '5s', '--json', '--fail-on-alert']);
     run.stdin.write(toNdjson([...pair('a', 0).toReversed(), ...pair('b', 60), ...pair('late', 30)]));
     await waitFor(() => run.printed.stdout.includes('a got in'));
@@ -58,13 +59,13 @@ describe('tocsin run', () => {
     expect([code, stderr]).toEqual([1, expect.stringContaining('2 events came late')]);
   });
 
-  it('ends at a bad line, though the pipe stays open', async () => {
+  it.concurrent('ends at a bad line, though the pipe stays open', async () => {
     const run = here.start(['run', 'pair.yaml', '--follow']);
     run.stdin.write('{"a":,}\n');
     expect(await run.ended).toMatchObject({ code: 2, stderr: expect.stringContaining('line 1, column 6') });
   });
 
-  it('takes the time field, the zone and tables from flags, and the date order from the file', async () => {
+  it.concurrent('takes time settings and tables from flags, and the date order from the file', async () => {
     here.write(
       'limit.json',
       '{"pattern": [{"name": "a", "where": "event.price > tables.limits[event.item]"}]}',
@@ -72,33 +73,41 @@ describe('tocsin run', () => {
     here.write('limits.yaml', 'tea: 8');
     here.write(
       'prices.csv',
-      `at;item;price\n${'03/04/2024 12:00;tea;7,5\n'.repeat(5000)}13/04/2024 12:00;tea;8,5\n`,
+      `at;item;price\n;tea;1\n04.03.2024 12:00;tea;9\n${'04.03.2024 12:00;tea;7,5\n'.repeat(3000)}04.13.2024 12:00;tea;8,5\n`,
     );
     const run = await here.tocsin(
       'run limit.json prices.csv --json --time-field at --zone Europe/Paris --table limits=limits.yaml',
     );
-    expect(run.json()).toMatchObject([{ time: '2024-04-13T10:00:00.000Z' }]);
+    expect(run.json()).toMatchObject([
+      { time: '2024-04-03T10:00:00.000Z' },
+      { time: '2024-04-13T10:00:00.000Z' },
+    ]);
   });
 
-  it('explains each event by its place in the file, and points at a field that none had', async () => {
+  it.concurrent('explains each event by its place in the file, and names a field that none had', async () => {
     here.write('odd.ndjson', [{ timestamp: at(9), kind: 'x', user: 'a' }, { timestamp: at(1) }]);
     const { stdout, stderr } = await here.tocsin('run pair.yaml odd.ndjson --explain');
     expect(stdout).toMatch(/event 2 .*\n.*"?user"?.*\n.*event 1 .*\n {2}pair user=a\n +Started nothing/);
     expect(stderr).toContain('pair.yaml:4:1: pattern: no event had the field "type"');
   });
 
-  it.each([
-    ['bad.yaml events.csv', /bad\.yaml:6:19: pattern\[1\]\.where: .*Did you mean "fails"/],
+  here.write(
+    'bad/a.yaml',
+    'pattern: [{ name: a }]\n---\npattern:\n  - name: fails\n  - name: b\n    where: "steps.fials == []"',
+  );
+  here.write('bad/b.yaml', 'tables: { limits: { tea: 8 } }');
+  here.write('bad/c.yaml', 'tables: { limits: { tea: 9 } }');
+  here.write('events.csv', 'timestamp,user\n2024-03-04,a\n03/04/2024,b');
+  it.concurrent.each([
+    [
+      'bad events.csv',
+      /a\.yaml:6:19: pattern\[1\]\.where: .*Did you mean "fails".*\n.*c\.yaml:1:11: tables\.limits: /,
+    ],
     ['pair.yaml events.csv', /events\.csv: line 3, timestamp: "03\/04\/2024" is ambiguous.*--date-order/],
     ['pair.yaml nowhere.csv', /nowhere\.csv: there is no such file/],
     ['pair.yaml events.csv --zone Europe/Pari', /--zone: .*Europe\/Paris/],
     ['pair.yaml events.csv --jsn', /Did you mean --json/],
   ])('says what is wrong with %s', async (words, message) => {
-    here.write(
-      'bad.yaml',
-      'pattern: [{ name: a }]\n---\npattern:\n  - name: fails\n  - name: b\n    where: "steps.fials == []"',
-    );
-    here.write('events.csv', 'timestamp,user\n2024-03-04,a\n03/04/2024,b');
     expect(await here.tocsin(`run ${words}`)).toMatchObject({
       code: 2,
       stdout: '',
@@ -108,7 +117,7 @@ describe('tocsin run', () => {
 });
 
 describe('tocsin test', () => {
-  it('passes the scenario of every example, with no warning', async () => {
+  it.concurrent('passes the scenario of every example, with no warning', async () => {
     const examples = join(PROJECT_ROOT, 'examples');
     const { code, json } = await here.start(['test', examples, '--json']).ended;
     const folders = readdirSync(examples, { withFileTypes: true }).filter((entry) => entry.isDirectory());
@@ -116,7 +125,7 @@ describe('tocsin test', () => {
     expect(code).toBe(0);
   });
 
-  it('pairs loose and strict expectations, and shows what differs', async () => {
+  it.concurrent('pairs loose and strict expectations, and shows what differs', async () => {
     const scenario = { rule: '../pair.yaml', events: [...pair('a', 0), ...pair('b', 5)] };
     here.write(
       'scenarios/some.json',
@@ -137,13 +146,14 @@ describe('tocsin test', () => {
     expect([code, stdout]).toEqual([1, expect.stringContaining('3 scenarios: 2 passed, 1 failed.')]);
   });
 
-  it('fails on a scenario that it cannot run, and when it finds none', async () => {
+  it.concurrent('fails on a scenario that it cannot run, and when it finds none', async () => {
     here.write('typo.yaml', 'rule: pair.yaml\nevents: []\nexpect:\n  - mesage: x');
     here.write('none/rule.yaml', 'pattern: []');
-    expect(await here.tocsin('test typo.yaml')).toMatchObject({
-      code: 2,
-      stdout: expect.stringMatching(/typo\.yaml:4:5: expect\[0\]\.mesage: .*Did you mean "message"/),
-    });
+    here.write('days.yaml', 'rule: pair.yaml\nevents: days.csv\nexpect: []');
+    here.write('days.csv', 'timestamp,user\n45376,a');
+    const { code, stdout } = await here.tocsin('test typo.yaml days.yaml');
+    expect(stdout).toMatch(/typo\.yaml:4:5: expect\[0\]\.mesage: .*Did you mean "message"/);
+    expect([code, stdout]).toEqual([2, expect.stringMatching(/days\.csv: line 2, timestamp: .*spreadsheet/)]);
     expect(await here.tocsin('test none')).toMatchObject({ code: 2 });
   });
 });

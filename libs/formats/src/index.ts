@@ -13,5 +13,5 @@ export { readEvents } from './read-events';
 export type { ReadOptions } from './read-options';
 export { streamEvents } from './stream-events';
 export { decodeWhole } from './text/decode-text';
-export { mayNeedDateOrder } from './time/spelled-date';
+export { yearLastSeparator } from './time/spelled-date';
 export { findDateOrder, readBatchTimes, readTime, readTimes } from './time/read-times';

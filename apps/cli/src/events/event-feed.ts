@@ -1,4 +1,4 @@
-import { findDateOrder, type LinedBatch, mayNeedDateOrder, readBatchTimes } from '@tocsin/formats';
+import { findDateOrder, type LinedBatch, readBatchTimes, yearLastSeparator } from '@tocsin/formats';
 import { type DecidedTime, decideTime, type TimeSettings } from '@tocsin/rules';
 import { didYouMean, fieldReader, type JsonObject, parseDuration } from '@tocsin/values';
 import { inFile } from '../files/file-error';
@@ -47,8 +47,12 @@ export class EventFeed {
     const opening = [first.value];
     const firstEvent = first.value.events[0]!;
     const time = decideTime(settings, firstEvent);
-    if (time !== 'arrival' && !time.dateOrder && mayNeedDateOrder(fieldReader(time.field)(firstEvent))) {
-      time.dateOrder = await lookForDateOrder(opening, rest, time.field);
+    if (time !== 'arrival' && !time.dateOrder && mayNeedDateOrder(first.value, time.field, file)) {
+      const hint = hintIfSlow(
+        file,
+        'Reading on, to see whether the day or the month comes first. To begin at once, pass --date-order.',
+      );
+      time.dateOrder = await lookForDateOrder(opening, rest, time.field).finally(() => clearTimeout(hint));
     }
     if (settings !== 'arrival') warnIfTimeless(firstEvent, time, file.name);
     return new EventFeed(time, firstEvent, file, opening, rest);
@@ -81,10 +85,10 @@ export class EventFeed {
 
   private async *inOrder({ activity, requestLength }: FeedOptions): AsyncGenerator<TimedEvent[]> {
     const sorter = new TimeSorter();
-    const hint = setTimeout(() => {
-      if (this.file.shareRead !== undefined) return;
-      note('Reading to the end, to sort the events by time. For input that does not end, pass --follow.');
-    }, PATIENCE_MS);
+    const hint = hintIfSlow(
+      this.file,
+      'Reading to the end, to sort the events by time. For input that does not end, pass --follow.',
+    );
     try {
       for await (const events of this.timedBatches()) {
         for (const event of events) sorter.add(event);
@@ -124,6 +128,17 @@ export class EventFeed {
       return { timeMs, index: this.eventsRead++, json };
     });
   }
+}
+
+/** A pipe may never end, so a long wait for one must not be silent. */
+function hintIfSlow(file: EventFile, message: string): NodeJS.Timeout | undefined {
+  return file.isPipe ? setTimeout(() => note(message), PATIENCE_MS) : undefined;
+}
+
+/** Dates with dots nearly always have the day first, which is not worth waiting on a pipe to prove. */
+function mayNeedDateOrder({ events }: LinedBatch, field: string, file: EventFile): boolean {
+  const separators = events.map(fieldReader(field)).map(yearLastSeparator);
+  return separators.some((separator) => separator !== undefined && !(separator === '.' && file.isPipe));
 }
 
 /** Adds the batches that it has to read to `opening`. */

@@ -1,4 +1,4 @@
-import { type LinedBatch, type ReadOptions, streamEvents } from '@tocsin/formats';
+import { type EventBatch, type LinedBatch, type ReadOptions, streamEvents } from '@tocsin/formats';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
@@ -19,9 +19,14 @@ export class EventFile {
     this.name = path === '-' ? 'standard input' : path;
   }
 
+  /** Known once reading has begun. */
+  get isPipe(): boolean {
+    return this.sizeBytes === 0;
+  }
+
   /** From 0 to 1; undefined for a pipe. */
   get shareRead(): number | undefined {
-    return this.sizeBytes > 0 ? Math.min(1, this.bytesRead / this.sizeBytes) : undefined;
+    return this.isPipe ? undefined : Math.min(1, this.bytesRead / this.sizeBytes);
   }
 
   async *batches(): AsyncGenerator<LinedBatch> {
@@ -33,6 +38,21 @@ export class EventFile {
       // After a failure, a pipe that is still open would keep the process alive.
       this.stream?.destroy();
     }
+  }
+
+  /** All of it in memory, as one batch. */
+  async whole(): Promise<EventBatch> {
+    const batches: LinedBatch[] = [];
+    for await (const batch of this.batches()) batches.push(batch);
+    const places = batches.flatMap(({ events, placeOf }) => events.map((_, at) => placeOf(at)));
+    return {
+      events: batches.flatMap(({ events }) => events),
+      get ndjson() {
+        return Buffer.concat(batches.map(({ ndjson }) => ndjson));
+      },
+      placeOf: (index) => places[index]!,
+      startsCsv: batches[0]?.startsCsv,
+    };
   }
 
   private async *chunks(): AsyncGenerator<Buffer> {

@@ -1,5 +1,5 @@
 import { checkRule, checkShape, checkTable, type Rule } from '@tocsin/rules';
-import { InputError, isJsonObject, type JsonObject, type Problem } from '@tocsin/values';
+import { canonicalJson, InputError, isJsonObject, type JsonObject, type Problem } from '@tocsin/values';
 import { parse } from 'node:path';
 import { z } from 'zod';
 import { CommandError } from '../failure';
@@ -86,6 +86,16 @@ export class RuleSet {
     for (const document of await Passage.read(file)) this.addTables(document.field('tables') ?? document);
   }
 
+  /** A flag or a scenario overrules a rule file's table on purpose. Among rule files, none should win. */
+  private addBundledTables(passage: Passage): void {
+    for (const [name, earlier] of this.tables) {
+      const twin = passage.field(name);
+      if (twin && canonicalJson(twin.value) !== canonicalJson(earlier))
+        throw twin.error('an earlier rule file or document gives this table with other entries.');
+    }
+    this.addTables(passage);
+  }
+
   private async addTableFile(flag: string): Promise<void> {
     const [, name = parse(flag).name, file = flag] = /^([^=/\\]+)=(.+)$/.exec(flag) ?? [];
     const [document, extra] = await Passage.read(file);
@@ -105,7 +115,7 @@ export class RuleSet {
     const [rules, tables] = [passage.field('rules'), passage.field('tables')];
     if (passage.field('pattern') || !(rules ?? tables)) return passage.items();
     passage.check((value) => checkShape(bundleSchema, value));
-    if (tables) this.addTables(tables);
+    if (tables) this.addBundledTables(tables);
     return rules?.items() ?? [];
   }
 }

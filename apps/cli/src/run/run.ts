@@ -40,7 +40,6 @@ export async function run(rulesPath: string, eventsPath: string, options: RunOpt
   warnOfLosses(matcher, ruleSet, options);
   const summary = `${count(alerts, 'alert')} from ${count(feed.eventsRead, 'event')}.`;
   if (!options.json || process.stderr.isTTY) note(summary);
-  if (options.failOnAlert && alerts > 0) process.exitCode = EXIT.checkFailed;
 }
 
 /** Sorted events need no lateness, but a little makes those of equal time wait for each other and for `tieBreak`. */
@@ -54,6 +53,8 @@ async function match(feed: EventFeed, matcher: Matcher, options: RunOptions): Pr
   const trace = options.explain ? new TracePrinter(options.json) : undefined;
   let total = 0;
   const report = async (alerts: Alert[]): Promise<void> => {
+    // At once, because a reader such as `head` ends the process when it has seen enough.
+    if (options.failOnAlert && alerts.length > 0) process.exitCode = EXIT.checkFailed;
     await trace?.print(matcher.takeTrace());
     // Between the lines of a trace, each group of alerts needs its own header.
     await (trace ? alertPrinter(options.json) : printAlerts)(alerts);

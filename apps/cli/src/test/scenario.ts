@@ -1,9 +1,10 @@
-import { checkEvents } from '@tocsin/formats';
-import { checkShape, checkTimeSettings, type TimeSettings } from '@tocsin/rules';
+import { checkEvents, readBatchTimes } from '@tocsin/formats';
+import { checkShape, checkTimeSettings, decideTime, type TimeSettings } from '@tocsin/rules';
 import type { JsonObject } from '@tocsin/values';
 import { dirname, isAbsolute, join } from 'node:path';
 import { z } from 'zod';
 import { EventFile } from '../events/event-file';
+import { inFile } from '../files/file-error';
 import { Passage } from '../files/passage';
 import { RuleSet } from '../files/rule-set';
 import { checkExpectation, type Expectation } from './expectation';
@@ -41,10 +42,11 @@ export async function loadScenario(passage: Passage): Promise<Scenario> {
     return field;
   };
   const expected = required('expect', 'expected', 'alerts');
+  const time = passage.field('time')?.check(checkTimeSettings);
   return {
     ruleSet: await loadRules(required('rule', 'rules'), passage.field('tables')),
-    time: passage.field('time')?.check(checkTimeSettings),
-    events: await loadEvents(required('events', 'eventsFile')),
+    time,
+    events: await loadEvents(required('events', 'eventsFile'), time),
     expected:
       typeof expected.value === 'number'
         ? expected.value
@@ -67,12 +69,18 @@ async function loadRules(rules: Passage, tables: Passage | undefined): Promise<R
   return ruleSet;
 }
 
-async function loadEvents(passage: Passage): Promise<JsonObject[]> {
+async function loadEvents(passage: Passage, settings: TimeSettings | undefined): Promise<JsonObject[]> {
   const path = pathIn(passage);
   if (path === undefined) return passage.check(checkEvents).events;
-  const batches: JsonObject[][] = [];
-  for await (const { events } of new EventFile(path, {}).batches()) batches.push(events);
-  return batches.flat();
+  const batch = await new EventFile(path, {}).whole();
+  const time = decideTime(settings, batch.events[0] ?? {});
+  try {
+    // The matcher reads the times again, but it knows neither their lines nor that they came from CSV.
+    if (time !== 'arrival') readBatchTimes(batch, time, Date.now());
+  } catch (error) {
+    throw inFile(path, error);
+  }
+  return batch.events;
 }
 
 function pathIn({ value, file }: Passage): string | undefined {

@@ -120,6 +120,12 @@ describe('readTimes', () => {
     expect(read(undefined, null, 1)).toEqual([INSTANT_MS, INSTANT_MS, 1000]);
   });
 
+  it('reads all dates with dots in one order', () => {
+    expect(read('03.02.2024', '13.02.2024')[0]).toBe(Date.UTC(2024, 1, 3));
+    expect(read('03.02.2024', '03.13.2024')).toEqual([Date.UTC(2024, 2, 2), Date.UTC(2024, 2, 13)]);
+    expect(() => read('13.02.2024', '02.13.2024')).toThrow(/^events\[1\].at: .*dateOrder/);
+  });
+
   it('learns the order of day and month from the other events, if they agree', () => {
     expect(read('03/02/2024', '13/02/2024')[0]).toBe(Date.UTC(2024, 1, 3));
     expect(() => read('03/02/2024', '13/02/2024', '02/13/2024')).toThrow(/^events\[0\].at: .*ambiguous/);

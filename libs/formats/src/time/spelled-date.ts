@@ -7,6 +7,7 @@ const MONTHS = 'january february march april may june july august september octo
 const WEEKDAY = /\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b/;
 const YEAR_FIRST = /^(\d{4}) ?[-/. 年] ?(\d\d?) ?[-/. 月] ?(\d\d?)[.日]?$|^(\d{4})(\d\d)(\d\d)$/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/;
+const DAY_AND_MONTH = /(?<![\d/.-])(\d\d?)([-/.]) ?(\d\d?)\2 ?\d\d/;
 
 /** The start of the day that lower-case text names, as if in UTC; NaN if it names none. */
 export function readSpelledDate(text: string, order: DateOrder | undefined): number {
@@ -19,20 +20,22 @@ export function readSpelledDate(text: string, order: DateOrder | undefined): num
   const [first, second, year] = [Number(yearLast[1]), Number(yearLast[3]), fullYear(yearLast[4]!)];
   const [dayFirstMs, monthFirstMs] = [dayStartMs(year, second, first), dayStartMs(year, first, second)];
   if (order) return order === 'dmy' ? dayFirstMs : monthFirstMs;
-  if (Number.isNaN(dayFirstMs)) return monthFirstMs;
-  // Those who write dates with dots put the day first.
-  if (Number.isNaN(monthFirstMs) || first === second || yearLast[2] === '.') return dayFirstMs;
+  if (Number.isNaN(monthFirstMs) || first === second) return dayFirstMs;
+  // Those who write dates with dots put the day first. One such as 03.25.2024 casts doubt on all the others.
+  const isDotted = yearLast[2] === '.';
+  if (isDotted && !Number.isNaN(dayFirstMs)) return dayFirstMs;
+  if (!isDotted && Number.isNaN(dayFirstMs)) return monthFirstMs;
   throw new AmbiguousDate();
 }
 
-/** Whether a time is written like `03/04/2024`, whatever its numbers. */
-export function mayNeedDateOrder(time: unknown): boolean {
-  return typeof time === 'string' && /(?<![\d/-])\d\d?[-/]\d\d?[-/]\d\d/.test(time);
+/** The `/`, `-` or `.` of a time that is written like `03/04/2024`, whatever its numbers. */
+export function yearLastSeparator(time: unknown): string | undefined {
+  return typeof time === 'string' ? DAY_AND_MONTH.exec(time)?.[2] : undefined;
 }
 
 /** The order that a time such as `25/03/2024 10:15` proves, if it proves one. */
 export function provenDateOrder(text: string): DateOrder | undefined {
-  const [, first, second] = /(?<![\d/.-])(\d\d?)[-/.](\d\d?)[-/.]\d\d/.exec(text) ?? [];
+  const [, first, , second] = DAY_AND_MONTH.exec(text) ?? [];
   if (Number(first) > 12) return 'dmy';
   return Number(second) > 12 ? 'mdy' : undefined;
 }
