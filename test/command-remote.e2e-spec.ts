@@ -31,7 +31,7 @@ async function startProxy(meddle: (path: string) => 'drop' | number | undefined)
   return `http://127.0.0.1:${(proxy.address() as AddressInfo).port}`;
 }
 
-it('applies rules and tables, changing only what differs, and nothing if a file is wrong', async () => {
+it.concurrent('applies what differs in rules and tables, and nothing if a file is wrong', async () => {
   const apply = async (flags = '') => (await here.tocsin(`apply rules --json${flags}`, env)).json();
   here.write('rules/first.yaml', 'within: 1m\npattern: [{ name: a }, { name: b }]');
   here.write('rules/tables.yaml', 'tables: { limits: { tea: 8 } }');
@@ -52,7 +52,7 @@ it('applies rules and tables, changing only what differs, and nothing if a file 
   expect((await apply())[1]).toMatchObject({ action: 'updated', version: 2, partials: 'draining' });
 });
 
-it('sends a file in order of time and each event once, through refusals and lost answers', async () => {
+it.concurrent('sends a file by time and each event once, through refusals and lost answers', async () => {
   const rule = {
     id: 'gap',
     stream: 'import',
@@ -74,11 +74,14 @@ it('sends a file in order of time and each event once, through refusals and lost
     env,
   );
   expect([sent.json(), troubles]).toEqual([[{ accepted: 3000, late: 0 }], []]);
-  expect((await service.get('/streams/import')).body).toMatchObject({ events: 3000, time: { field: 'at' } });
+  expect((await service.get('/streams/import')).body).toMatchObject({
+    events: 3000,
+    time: { field: 'at' },
+  });
   expect((await service.get('/alerts?ruleId=gap')).body.items).toMatchObject([{ kind: 'timeout' }]);
 });
 
-it('says when the times in a file count for nothing', async () => {
+it.concurrent('says when the times in a file count for nothing', async () => {
   here.write('old.ndjson', [{ timestamp: '2024-03-04T10:00:00Z' }]);
   await service.put('/streams/by-arrival', { time: 'arrival' });
   await service.post('/events?stream=moved-on', { timestamp: '2024-03-05T10:00:00Z' });
@@ -90,7 +93,7 @@ it('says when the times in a file count for nothing', async () => {
   expect(late.stderr).toMatch(/1 event came late.*DELETE \/streams\/moved-on/);
 });
 
-it("tails the alerts that the CloudEvents SDK's events raise", async () => {
+it.concurrent("tails the alerts that the CloudEvents SDK's events raise", async () => {
   const pattern = [{ name: 'a', type: 'order', where: 'event.data.total > 10' }];
   await service.post('/rules', {
     id: 'big',
@@ -113,7 +116,7 @@ it("tails the alerts that the CloudEvents SDK's events raise", async () => {
   expect((await tail.ended).json()).toMatchObject([{ message: '11' }, { message: '12' }]);
 });
 
-it('says when the service is not there, or wants a key', async () => {
+it.concurrent('says when the service is not there, or wants a key', async () => {
   expect(await here.tocsin(`tail --url 127.0.0.1:${await freePort()}`)).toMatchObject({
     code: 3,
     stderr: expect.stringContaining('cannot reach'),

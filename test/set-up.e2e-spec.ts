@@ -13,6 +13,14 @@ const manifest = {
   },
   devDependencies: { tool: 'file:tool' },
 };
+const lock = {
+  lockfileVersion: 3,
+  packages: {
+    '': { devDependencies: manifest.devDependencies },
+    'node_modules/tool': { resolved: 'tool', link: true },
+    tool: { version: '1.0.0', dev: true },
+  },
+};
 const BUILD = `
   require('tool');
   const fs = require('fs');
@@ -44,7 +52,7 @@ it('installs and builds what is missing or stale, and nothing else', () => {
   write('tool/index.js', '');
   write('build.js', BUILD);
   write('libs/a.ts', 'one');
-  spawnSync('npm', ['install', '--package-lock-only', '--no-audit'], { cwd: root, env });
+  write('package-lock.json', JSON.stringify(lock));
 
   expect(setUp()).toEqual({ status: 0, did: ['Installing', 'build:server', 'build:console'] });
   expect(setUp()).toEqual({ status: 0, did: [] });
