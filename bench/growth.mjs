@@ -19,7 +19,8 @@ export function growth(names) {
 
 function heapMb() {
   collectGarbage();
-  return process.memoryUsage().heapUsed / 2 ** 20;
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return (heapUsed + arrayBuffers) / 2 ** 20;
 }
 
 /** One a millisecond, parsed from JSON as the service's are. */

@@ -87,6 +87,10 @@ export class AlertRaiser implements Listener, RuleContext {
     if (this.onMatch) this.raiseAll('match', partial, timeMs, shedding);
   }
 
+  counted(): void {
+    this.counts.matches++;
+  }
+
   timedOut(partial: PartialMatch): void {
     this.counts.timeouts++;
     this.workspace.tracer?.timedOut(partial);

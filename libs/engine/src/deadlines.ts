@@ -1,78 +1,47 @@
+import { DeadlineHeap } from './deadline-heap';
+import { DeadlineLine } from './deadline-line';
+
 export interface Scheduled {
-  /** Its place in the heap; `UNSCHEDULED` when it has no deadline. */
+  /** Its place in the heap, or if negative in the line; `UNSCHEDULED` when it has no deadline. */
   slot: number;
 }
 
-export const UNSCHEDULED = -1;
+export const UNSCHEDULED = 2 ** 30 - 1;
 
-/**
- * A binary heap whose items know their place, so a key that empties leaves at once and costs nothing
- * afterwards. Times sit in an array of their own, unboxed, and sifting never touches a key to compare.
- */
+/** Deadlines that one window sets come in order, and wait in a line. The others go into a heap. */
 export class Deadlines<Item extends Scheduled> {
+  /** A field, since a getter's result would be boxed for each event. */
   nextMs = Infinity;
-  private items: Item[] = [];
-  private timesMs: number[] = [];
-  private largestSize = 0;
+  private readonly line = new DeadlineLine<Item>();
+  private readonly heap = new DeadlineHeap<Item>();
 
   get next(): Item | undefined {
-    return this.items[0];
+    return this.line.nextMs <= this.heap.nextMs ? this.line.next : this.heap.next;
   }
 
   /** Never postpones: being woken early is harmless, and rarer than a deadline moving on. */
   bringForward(item: Item, timeMs: number): void {
-    if (item.slot !== UNSCHEDULED) {
-      if (timeMs < this.timesMs[item.slot]!) this.settle(item, timeMs, item.slot);
-    } else if (timeMs !== Infinity) {
-      this.items.push(item);
-      this.timesMs.push(timeMs);
-      this.largestSize = Math.max(this.largestSize, this.items.length);
-      this.settle(item, timeMs, this.items.length - 1);
-    }
+    const { slot } = item;
+    if (slot === UNSCHEDULED) this.add(item, timeMs);
+    else if (timeMs < (slot < 0 ? this.line.timeAt(slot) : this.heap.timeAt(slot))) this.move(item, timeMs);
   }
 
   move(item: Item, timeMs: number): void {
-    if (timeMs === Infinity) this.remove(item);
-    else this.settle(item, timeMs, item.slot);
+    this.remove(item);
+    this.add(item, timeMs);
   }
 
   remove(item: Item): void {
-    if (item.slot === UNSCHEDULED) return;
-    const last = this.items.pop()!;
-    const lastMs = this.timesMs.pop()!;
-    if (last !== item) this.settle(last, lastMs, item.slot);
-    else if (item.slot === 0) this.nextMs = Infinity;
+    if (item.slot < 0) this.line.remove(item);
+    else if (item.slot !== UNSCHEDULED) this.heap.remove(item);
     item.slot = UNSCHEDULED;
-    if (this.largestSize > 4096 && this.items.length < this.largestSize / 8) this.giveBackMemory();
+    this.nextMs = Math.min(this.line.nextMs, this.heap.nextMs);
   }
 
-  /** Puts an item into the hole at `from`, sifting it up or down. */
-  private settle(item: Item, timeMs: number, from: number): void {
-    const { timesMs } = this;
-    let slot = from;
-    while (slot > 0 && timesMs[(slot - 1) >> 1]! > timeMs) slot = this.fill(slot, (slot - 1) >> 1);
-    for (let child = 2 * slot + 1; child < timesMs.length; child = 2 * slot + 1) {
-      if (child + 1 < timesMs.length && timesMs[child + 1]! < timesMs[child]!) child++;
-      if (timesMs[child]! >= timeMs) break;
-      slot = this.fill(slot, child);
-    }
-    this.items[slot] = item;
-    timesMs[slot] = timeMs;
-    item.slot = slot;
-    this.nextMs = timesMs[0]!;
-  }
-
-  private fill(hole: number, from: number): number {
-    const item = (this.items[hole] = this.items[from]!);
-    this.timesMs[hole] = this.timesMs[from]!;
-    item.slot = hole;
-    return from;
-  }
-
-  /** Optimised code does not shrink an array on `pop`. */
-  private giveBackMemory(): void {
-    this.items = this.items.slice();
-    this.timesMs = this.timesMs.slice();
-    this.largestSize = this.items.length;
+  private add(item: Item, timeMs: number): void {
+    if (timeMs === Infinity) return;
+    if (timeMs >= this.line.lastMs) this.line.add(item, timeMs);
+    else this.heap.add(item, timeMs);
+    if (timeMs < this.nextMs) this.nextMs = timeMs;
   }
 }

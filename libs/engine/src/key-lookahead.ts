@@ -5,7 +5,7 @@ import type { KeyState } from './rule-runner';
 
 export const BLOCK = 128;
 /** A table this small stays in the processor's cache. */
-const KEYS_IN_CACHE = 1000;
+const KEYS_IN_CACHE = 200;
 
 /** The events being matched: those from `from` up to `to`. The moment's event is at `place` among them. */
 export interface Block {

@@ -53,7 +53,8 @@ export class ReorderBuffer {
     const { run, from, to: end } = this.waiting.pop()!;
     const rival = this.waiting.peek();
     const rivalMs = this.nextMs;
-    let to = from + 1;
+    const lastMs = run.timesMs[end - 1]!;
+    let to = lastMs <= untilMs && lastMs < rivalMs ? end : from + 1;
     for (; to < end; to++) {
       const timeMs = run.timesMs[to]!;
       if (timeMs > untilMs && to - from >= excess) break;

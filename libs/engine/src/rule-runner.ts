@@ -68,7 +68,9 @@ export class RuleRunner implements Indexed {
 
   /** Moves to a version that keeps the partial matches. */
   use(compiled: CompiledRule, version: number): void {
-    const { skip, having, rule } = compiled;
+    const { skip, having, rule, automaton } = compiled;
+    const isRead = rule.on.includes('match') || skip || having || this.workspace.tracer;
+    this.nfa.onlyCountsMatches = !isRead && !automaton.ambiguous;
     const skipsOwnStart = skip?.kind === 'toNext' || skip?.kind === 'pastLastEvent';
     this.raiser.use(compiled, version);
     this.nfa.longestWins = skipsOwnStart && !having && !rule.on.includes('timeout') && !this.workspace.tracer;

@@ -1,4 +1,4 @@
-import { BoundedCache, type JsonValue, type Problem } from '@tocsin/values';
+import { BoundedCache, interned, type JsonValue, type Problem } from '@tocsin/values';
 import { average } from './functions';
 import * as operators from './operators';
 import type { Scope } from './scope';
@@ -28,7 +28,7 @@ export class Program {
   }
 
   constant(value: unknown): string {
-    return `c${this.constants.push(value) - 1}`;
+    return `c${this.constants.push(typeof value === 'string' ? interned(value) : value) - 1}`;
   }
 
   variable(): string {

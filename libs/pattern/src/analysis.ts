@@ -7,6 +7,10 @@ export function hasTwoWaysToOneStep(waits: readonly Wait[]): boolean {
   return new Set(targets).size < targets.length;
 }
 
+export function isFinal({ waits, loop, groups }: Step): boolean {
+  return loop.max === 1 && groups.length === 0 && waits.length === 1 && waits[0]!.kind === 'complete';
+}
+
 export function sharedLoopOf([entry, ...others]: readonly Wait[]): Automaton['sharedLoop'] {
   if (!entry || others.length > 0 || entry.step.loop.max === 1 || entry.step.groups.length > 0) return null;
   const { waits, loop, stoppable } = entry.step;

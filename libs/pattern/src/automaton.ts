@@ -37,6 +37,8 @@ export interface Step {
   /** The bits of those that end the pattern. */
   endings: number;
   hasGaps: boolean;
+  /** An event that it takes makes one match at once, and leaves nothing open. */
+  isFinal: boolean;
   /** The bit of its own loop's wait, if after a repetition the longer partial match can do all that the shorter can. */
   supersedes: number;
   /** The last link made for this step, and at which of a moment's visits. */

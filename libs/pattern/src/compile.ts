@@ -1,5 +1,5 @@
 import { InputError, ProblemList } from '@tocsin/values';
-import { hasTwoWaysToOneStep, sharedLoopOf, supersedingBit, triggersOf } from './analysis';
+import { hasTwoWaysToOneStep, isFinal, sharedLoopOf, supersedingBit, triggersOf } from './analysis';
 import type { Automaton, Guard, Rival, Wait } from './automaton';
 import { type Element, isNegation, lineageOf, readElements, type StepDefinition, stepsOf } from './elements';
 import { type Route, routesFrom, routesIntoPattern } from './routes';
@@ -29,6 +29,7 @@ export function compilePattern(
     step.waits = compiler.waitsOf(element, routesFrom(element));
     step.endings = step.waits.reduce((bits, { kind, bit }) => (kind === 'take' ? bits : bits | bit), 0);
     step.hasGaps = step.waits.some((wait) => wait.maxGapMs !== Infinity);
+    step.isFinal = isFinal(step);
     step.supersedes = supersedingBit(step, readsSteps);
   }
   return {

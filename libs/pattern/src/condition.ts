@@ -1,10 +1,11 @@
 import { type Expression, explainFailure, type FailedCondition } from '@tocsin/expression';
-import type { JsonObject } from '@tocsin/values';
+import { interned, type JsonObject } from '@tocsin/values';
 import type { Moment } from './moment';
 import type { PartialMatch } from './partial-match';
 
 /** A step's `type` and `where`, or an `until`. */
 export class Condition {
+  readonly type: string | undefined;
   /** Otherwise it is the same for every partial match, and is evaluated once for each event. */
   readonly readsSteps: boolean;
   private readonly evaluate: Expression['evaluate'] | null;
@@ -12,9 +13,10 @@ export class Condition {
   private held = false;
 
   constructor(
-    readonly type: string | undefined,
+    type: string | undefined,
     readonly expression: Expression | undefined,
   ) {
+    this.type = type && interned(type);
     this.readsSteps = expression?.reads.steps ?? false;
     this.evaluate = expression?.evaluate ?? null;
   }

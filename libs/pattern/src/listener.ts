@@ -9,6 +9,8 @@ export interface Listener {
   accepts(partial: PartialMatch): boolean;
   /** `shedding` says that the key is past its limit of partial matches. */
   matched(match: Match, shedding: boolean): void;
+  /** In place of `matched`, for an `Nfa` that only counts its matches. */
+  counted(): void;
   timedOut(partial: PartialMatch): void;
   /** A match's skip names a step that took nothing. */
   missedSkip(): void;

@@ -28,6 +28,8 @@ export class Nfa {
    * apart. Then a loop need not leave a branch behind at each repetition.
    */
   longestWins = false;
+  /** Set when nothing reads a match, as in a rule on timeouts alone. Then one that is sure need not be made. */
+  onlyCountsMatches = false;
   private readonly list: PartialList;
   private readonly sharedLoop: SharedLoop | null;
   private readonly release: Release | null;
@@ -154,8 +156,9 @@ export class Nfa {
       else if (verdict === 'taken' || verdict === 'branched') {
         taking |= wait.bit;
         this.tally.countTake(wait.step.index, wait.repeats === null, this.moment.visit);
+        if (this.onlyCountsMatches && wait.step.isFinal) this.listener.counted();
         // Twins are told apart by their parents, which spans replace.
-        this.open(key, extend(partial, wait, this.moment, this.twins === null));
+        else this.open(key, extend(partial, wait, this.moment, this.twins === null));
       }
     }
     if (partial !== null) {

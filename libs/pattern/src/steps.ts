@@ -28,6 +28,7 @@ export class Steps {
       waits: [],
       endings: 0,
       hasGaps: false,
+      isFinal: false,
       supersedes: 0,
       link: null,
       linkedAt: -1,

@@ -7,5 +7,6 @@ export { DURATION_PATTERN, formatDuration, parseDuration } from './duration';
 export { fieldReader, type FieldReader, ownField } from './field-path';
 export { hashText, scramble } from './hash';
 export { formatPath, InputError, type Problem, ProblemList, problemUnder, under } from './input-error';
+export { interned } from './interned';
 export { canonicalJson, isJsonObject, type JsonObject, type JsonValue } from './json';
 export { didYouMean } from './nearest-name';

@@ -1,7 +1,7 @@
 import { AmbiguousDayNumber, type EpochUnit } from './time-options';
 
 /** In seconds this is the year 5138, and in milliseconds 1973. Each finer unit begins a thousand times higher. */
-const LEAST_MS = 1e11;
+export const LEAST_MS = 1e11;
 
 function unitBySize(size: number): EpochUnit {
   if (size < LEAST_MS) return 's';

@@ -1,7 +1,7 @@
 import { fieldReader, InputError, type JsonObject, type JsonValue } from '@tocsin/values';
 import type { EventBatch } from '../event-batch';
 import { DAY_MS } from './calendar';
-import { mayBeDayNumber, readEpoch, readEpochText } from './epoch-time';
+import { LEAST_MS, mayBeDayNumber, readEpoch, readEpochText } from './epoch-time';
 import { readIsoTime } from './iso-time';
 import { provenDateOrder } from './spelled-date';
 import { readSpelledTime } from './spelled-time';
@@ -35,10 +35,16 @@ export function readTimes(
   const readField = fieldReader(options.field);
   const timesMs = new Float64Array(events.length);
   const latestMs = arrivalMs + DAY_MS;
+  const plainFromMs = (options.unit ?? 'ms') === 'ms' ? LEAST_MS : Infinity;
   let index = 0;
   try {
     for (; index < events.length; index++) {
       const value = readField(events[index]!);
+      // Epoch milliseconds need no reading, and a call would box each of them.
+      if (typeof value === 'number' && value >= plainFromMs && value <= latestMs) {
+        timesMs[index] = value;
+        continue;
+      }
       const timeMs = value === null || value === '' ? arrivalMs : toEpochMs(value, options);
       if (timeMs > latestMs) throw tooFarAhead(timeMs, value);
       timesMs[index] = timeMs;
