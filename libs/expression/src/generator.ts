@@ -204,7 +204,15 @@ export class Generator {
     if (fault) throw this.place.error(last.start, fault);
     const general = (): string =>
       `${this.program.constant(call)}(${operands.map((operand) => this.value(operand)).join()})`;
-    return this.stepSummary(name, last, general) ?? general();
+    return this.stepSummary(name, last, general) ?? this.distinctCount(name, last, general) ?? general();
+  }
+
+  /** `size(distinct(steps.NAME.field))`, the usual test for "so many different users". */
+  private distinctCount(name: string, operand: Syntax, general: () => string): string | undefined {
+    const inner = name === 'size' ? callOf(operand) : undefined;
+    const list = inner?.name === 'distinct' && inner.operands.length === 1 ? inner.operands[0] : undefined;
+    const taken = list && this.names.step(list);
+    return taken && `(s.countDistinct(${taken.step}, ${this.names.measure(taken.names)}) ?? ${general()})`;
   }
 
   /** What can be said of a step's events without listing them. */

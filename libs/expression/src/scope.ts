@@ -20,6 +20,8 @@ export interface Scope {
   first(step: number): JsonObject | null;
   last(step: number): JsonObject | null;
   totals(step: number, measure: Measure): Totals;
+  /** Null if only `events` can tell. */
+  countDistinct(step: number, measure: Measure): number | null;
   /** The time of `subject` or of an event taken so far, found by identity; null for any other value. */
   timeOf(event: JsonValue): number | null;
   /** An operator met a number and text. */
@@ -41,6 +43,7 @@ export function bareScope(subject: JsonObject, nowMs = 0): Scope {
     first: () => null,
     last: () => null,
     totals: () => NO_TOTALS,
+    countDistinct: () => 0,
     timeOf: (value) => (value === subject ? nowMs : null),
     noteMismatch: () => undefined,
     noteError: () => undefined,

@@ -1,10 +1,7 @@
 import { OWN_COUNT, type Step, type Wait } from './automaton';
 import { roundsAfter } from './counters';
 import type { Moment } from './moment';
-import { NO_ROUNDS, PartialMatch, Span } from './partial-match';
-
-/** A short run is cheaper as plain parents than as a span. */
-const SPAN_FROM_COUNT = 8;
+import { NO_ROUNDS, PartialMatch, Span, SPAN_FROM_COUNT } from './partial-match';
 
 /** The partial match that results when a wait takes the moment's event. */
 export function extend(

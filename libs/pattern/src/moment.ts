@@ -1,6 +1,7 @@
 import type { Measure, Scope, Totals } from '@tocsin/expression';
 import type { JsonObject, JsonValue, Problem } from '@tocsin/values';
-import { firstTakenBy, lastTakenBy, type PartialMatch } from './partial-match';
+import { DistinctValues } from './distinct-values';
+import { firstTakenBy, lastTakenBy, type PartialMatch, takenBy } from './partial-match';
 import { totalsOf } from './step-totals';
 
 /** What expressions need from the rule that they belong to. */
@@ -27,6 +28,7 @@ export class Moment implements Scope {
   item: JsonValue = null;
   private rule: RuleContext | null = null;
   private times: { of: PartialMatch; byEvent: Map<JsonValue, number> } | null = null;
+  private distinct: DistinctValues | null = null;
 
   constructor(private readonly tables: ReadonlyMap<string, JsonObject>) {}
 
@@ -37,7 +39,7 @@ export class Moment implements Scope {
 
   /** Lets go of the last partial match, which may hold a long history. */
   leave(): void {
-    this.rule = this.partial = this.times = this.item = null;
+    this.rule = this.partial = this.times = this.distinct = this.item = null;
   }
 
   key(): JsonObject {
@@ -49,8 +51,7 @@ export class Moment implements Scope {
   }
 
   events(step: number): JsonObject[] {
-    const history = lastTakenBy(step, this.partial)?.history() ?? [];
-    return history.filter((taken) => taken.step.index === step).map((taken) => taken.event);
+    return takenBy(step, this.partial).map((taken) => taken.event);
   }
 
   count(step: number): number {
@@ -69,6 +70,10 @@ export class Moment implements Scope {
 
   totals(step: number, measure: Measure): Totals {
     return totalsOf(step, this.partial, measure);
+  }
+
+  countDistinct(step: number, measure: Measure): number | null {
+    return (this.distinct ??= new DistinctValues()).count(step, this.partial, measure);
   }
 
   timeOf(event: JsonValue): number | null {

@@ -3,6 +3,8 @@ import { type Loop, OWN_COUNT, type Step } from './automaton';
 import type { Memo } from './step-totals';
 
 export const NO_ROUNDS: readonly number[] = [];
+/** A short run is cheaper as plain parents than as a span. */
+export const SPAN_FROM_COUNT = 8;
 
 /**
  * An event taken by a step. With the events before it, found through `parent`, it is a partial match;
@@ -105,6 +107,12 @@ export function byStep<Value>(
     else steps[name] = [valueOf(taken)];
   }
   return steps;
+}
+
+/** Oldest first. */
+export function takenBy(step: number, partial: PartialMatch | null): PartialMatch[] {
+  const history = lastTakenBy(step, partial)?.history() ?? [];
+  return history.filter((taken) => taken.step.index === step);
 }
 
 export function lastTakenBy(step: number, partial: PartialMatch | null): PartialMatch | null {

@@ -1,0 +1,72 @@
+import { charge, type Measure } from '@tocsin/expression';
+import type { JsonValue } from '@tocsin/values';
+import { lastTakenBy, type PartialMatch, Span, SPAN_FROM_COUNT, takenBy } from './partial-match';
+
+/** One field over a span, read from its end, so that it also serves each shorter span that ends there. */
+class Tail {
+  /** For each value, the size of the shortest span that has it. */
+  private readonly reach = new Map<JsonValue, number>();
+  /** By the size of a span, less one. */
+  private readonly counts: number[] = [];
+  private readonly links: PartialMatch[];
+  readonly hasStructures: boolean = false;
+
+  constructor(span: Span, measure: Measure) {
+    charge(span.size);
+    this.links = span.links().reverse();
+    for (const { event } of this.links) {
+      const value = measure(event);
+      if (isStructure(value)) this.hasStructures = true;
+      if (!this.reach.has(value)) this.reach.set(value, this.counts.length + 1);
+      this.counts.push(this.reach.size);
+    }
+  }
+
+  /** Two chains can join, so the first link must be compared too. */
+  serves({ firstLink, lastLink, size }: Span): boolean {
+    return this.links[0] === lastLink && this.links[size - 1] === firstLink;
+  }
+
+  countIn({ size }: Span): number {
+    return this.counts[size - 1]!;
+  }
+
+  isIn({ size }: Span, value: JsonValue): boolean {
+    return (this.reach.get(value) ?? Infinity) <= size;
+  }
+}
+
+/**
+ * Counts the different values of a field among a step's events. The partial matches in a long loop end
+ * in the same events, and the longest comes first, so an event reads the loop once and not once for each.
+ */
+export class DistinctValues {
+  private readonly tails = new Map<Measure, Tail>();
+
+  /** Null if a value may be a list or an object, which are not compared by identity. */
+  count(step: number, partial: PartialMatch | null, measure: Measure): number | null {
+    const last = lastTakenBy(step, partial);
+    const span = last instanceof Span ? last : null;
+    const tail = span && this.tailOf(span, measure);
+    if (tail?.hasStructures) return null;
+
+    const earlier = takenBy(step, span ? span.parent : last);
+    charge(Math.max(0, earlier.length - SPAN_FROM_COUNT));
+    const others = new Set<JsonValue>();
+    for (const { event } of earlier) {
+      const value = measure(event);
+      if (isStructure(value)) return null;
+      if (!tail?.isIn(span!, value)) others.add(value);
+    }
+    return others.size + (tail?.countIn(span!) ?? 0);
+  }
+
+  private tailOf(span: Span, measure: Measure): Tail {
+    if (!this.tails.get(measure)?.serves(span)) this.tails.set(measure, new Tail(span, measure));
+    return this.tails.get(measure)!;
+  }
+}
+
+function isStructure(value: JsonValue): boolean {
+  return typeof value === 'object' && value !== null;
+}
