@@ -1,9 +1,7 @@
 import type { CompiledRule } from '@tocsin/rules';
 import type { RaisedAlert } from './alert';
-
 import type { EventsEntry, LogEntry } from './log-entry';
 import { openPartialsOf } from './open-partials';
-
 import { ReorderBuffer } from './reorder-buffer';
 import { RuleBook } from './rule-book';
 import type { OpenPartial, RuleStats } from './rule-report';

@@ -4,6 +4,7 @@ import type { EventsEntry } from './log-entry';
 
 /** Past this, the earliest events are matched without waiting for the clock. */
 const MAX_WAITING_EVENTS = 2_000_000;
+const MERGED_EVENTS = 512;
 
 /** Events in the order that rules see them. The arrays are never changed, so a snapshot can share them. */
 export interface Run {
@@ -46,10 +47,25 @@ export class ReorderBuffer {
     this.size += run.events.length;
   }
 
-  /** Takes out the next events that are due and lie together in one run. */
+  /** Takes out the next events that are due. Batches that interleave are merged, so that rules get whole blocks. */
   take(untilMs: number): Stretch | undefined {
+    const stretches: Stretch[] = [];
+    const sizeBefore = this.size;
+    while (sizeBefore - this.size < MERGED_EVENTS && this.hasDue(untilMs))
+      stretches.push(this.takeFromOneRun(untilMs));
+    return stretches.length > 1 ? merged(stretches, sizeBefore - this.size) : stretches[0];
+  }
+
+  contents(): Stretch[] {
+    return this.waiting.toArray();
+  }
+
+  private hasDue(untilMs: number): boolean {
+    return this.size > 0 && (this.nextMs <= untilMs || this.size > MAX_WAITING_EVENTS);
+  }
+
+  private takeFromOneRun(untilMs: number): Stretch {
     const excess = this.size - MAX_WAITING_EVENTS;
-    if (this.size === 0 || (this.nextMs > untilMs && excess <= 0)) return undefined;
     const { run, from, to: end } = this.waiting.pop()!;
     const rival = this.waiting.peek();
     const rivalMs = this.nextMs;
@@ -65,10 +81,19 @@ export class ReorderBuffer {
     if (to < end) this.waiting.push(to > end / 2 ? rest(run, to) : { run, from: to, to: end });
     return { run, from, to };
   }
+}
 
-  contents(): Stretch[] {
-    return this.waiting.toArray();
+function merged(stretches: Stretch[], size: number): Stretch {
+  const events: JsonObject[] = [];
+  const [timesMs, sequences] = [new Float64Array(size), new Float64Array(size)];
+  for (const { run, from, to } of stretches) {
+    for (let at = from; at < to; at++) {
+      timesMs[events.length] = run.timesMs[at]!;
+      sequences[events.length] = run.sequences[at]!;
+      events.push(run.events[at]!);
+    }
   }
+  return { run: { events, timesMs, sequences, tieBreak: undefined }, from: 0, to: size };
 }
 
 function rest({ events, timesMs, sequences, tieBreak }: Run, from: number): Stretch {

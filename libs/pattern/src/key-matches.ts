@@ -73,7 +73,7 @@ export class KeyMatches {
     if (link === null) this.queueLast = null;
   }
 
-  /** Every partial match, oldest first.  */
+  /** Every partial match, oldest first. */
   *all(): Generator<PartialMatch> {
     for (let partial = this.partials; partial !== null; partial = partial.next) yield partial;
     for (let link = this.queueFirst; link !== null; link = link.next) {
