@@ -66,3 +66,7 @@ it('leaves a pattern as it was when another is built on it', () => {
   start.build().pattern[0]!.name = 'changed';
   expect(start.build()).toEqual({ pattern: [{ name: 'a' }] });
 });
+
+it('refuses an or that would only narrow a subtype', () => {
+  expect(() => Pattern.begin('a').subtype('login').or('event.admin')).toThrow(/subtype/);
+});

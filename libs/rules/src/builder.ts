@@ -56,8 +56,12 @@ export class Pattern<Name extends string = string> {
     return this.combine('&&', expression);
   }
 
-  /** An alternative to the last step's conditions so far. */
+  /** An alternative to the last step's `where` so far. Its subtype must hold either way. */
   or(expression: string): Pattern<Name> {
+    const { type, where } = this.steps.at(-1)!;
+    // It would narrow the step, where the writer meant to widen it.
+    if (type !== undefined && where === undefined)
+      throw new Error('or() is no alternative to subtype(). Test event.type in a where() instead.');
     return this.combine('||', expression);
   }
 
