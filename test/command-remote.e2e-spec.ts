@@ -83,13 +83,14 @@ it.concurrent('sends a file by time and each event once, through refusals and lo
 
 it.concurrent('says when the times in a file count for nothing', async () => {
   here.write('old.ndjson', [{ timestamp: '2024-03-04T10:00:00Z' }]);
+  here.write('sheet.csv', 'Timestamp,user\n2024-03-04 10:00,ann');
   await service.put('/streams/by-arrival', { time: 'arrival' });
   await service.post('/events?stream=moved-on', { timestamp: '2024-03-05T10:00:00Z' });
   const [unread, late] = await Promise.all([
-    here.tocsin('send old.ndjson --stream by-arrival --advance 1d', env),
+    here.tocsin('send sheet.csv --stream by-arrival --advance 1d', env),
     here.tocsin('send old.ndjson --stream moved-on', env),
   ]);
-  expect(unread.stderr).toMatch(/goes by arrival time, so "timestamp".*\n.*--advance did nothing/);
+  expect(unread.stderr).toMatch(/goes by arrival time, so "Timestamp".*\n.*--advance did nothing/);
   expect(late.stderr).toMatch(/1 event came late.*DELETE \/streams\/moved-on/);
 });
 

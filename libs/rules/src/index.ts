@@ -11,6 +11,7 @@ export { type Rule, type RuleInput, ruleSchema, type StepInput } from './rule-sc
 export { checkShape } from './shape';
 export { checkTable } from './table';
 export {
+  apparentTimeField,
   checkTimeSettings,
   type DecidedTime,
   decideTime,

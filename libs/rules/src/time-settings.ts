@@ -60,6 +60,11 @@ export function decideTime(settings: TimeSettings | undefined, firstEvent: JsonO
   return { ...settings, field, lateness, zone, late, quiet };
 }
 
+/** The field that a person would take for the time, though in another spelling it decides nothing. For warnings. */
+export function apparentTimeField(event: JsonObject): string | undefined {
+  return timeFieldOf(event) ?? Object.keys(event).find((field) => /^@?time[ _-]?stamp$/i.test(field));
+}
+
 function timeFieldOf(event: JsonObject): string | undefined {
   const candidates = ['timestamp', '@timestamp', ...('specversion' in event ? ['time'] : [])];
   return candidates.find((field) => Object.hasOwn(event, field));

@@ -1,5 +1,5 @@
 import type { ReadOptions } from '@tocsin/formats';
-import { decideTime, type TimeSettings } from '@tocsin/rules';
+import { apparentTimeField, type TimeSettings } from '@tocsin/rules';
 import { canonicalJson, parseDuration } from '@tocsin/values';
 import { randomUUID } from 'node:crypto';
 import { EventFeed } from '../events/event-feed';
@@ -43,7 +43,7 @@ export async function send(path: string, options: SendOptions): Promise<void> {
   const stream = await readStream(service, streamPath);
   const settings = flags ? { ...eventTimeOf(stream.time), ...flags } : (stream.time ?? undefined);
   const feed = await EventFeed.open(new EventFile(path, options), settings);
-  if (!stream.isHidden) warnIfTimesGoUnread(feed, options.stream);
+  if (settings === 'arrival' && !stream.isHidden) warnIfTimesGoUnread(feed, options.stream);
 
   const totals = await sendAll(service, feed, options, async () => {
     for (const [name, table] of tables) await service.call('PUT', `tables/${name}`, { json: table });
@@ -70,12 +70,12 @@ async function readStream(service: ServiceClient, streamPath: string): Promise<S
   }
 }
 
-function warnIfTimesGoUnread({ time, firstEvent }: EventFeed, stream: string): void {
-  const offered = firstEvent ? decideTime(undefined, firstEvent) : 'arrival';
-  if (time !== 'arrival' || offered === 'arrival') return;
+function warnIfTimesGoUnread({ firstEvent }: EventFeed, stream: string): void {
+  const field = firstEvent && apparentTimeField(firstEvent);
+  if (field === undefined) return;
   warn(
-    `the stream ${stream} goes by arrival time, so "${offered.field}" in these events is not their time. ` +
-      'To go by it, send them to a new --stream.',
+    `the stream ${stream} goes by arrival time, so "${field}" in these events is not their time. ` +
+      'To go by it, send them to a new --stream, and name it with --time-field.',
   );
 }
 
