@@ -35,7 +35,7 @@ const deliverySchema = z
   .meta({
     examples: [
       {
-        id: 'msg_8d1e6b0a4c2f4e9bb7a35f0c9d2e1a64_42',
+        id: 'msg_8d1e6b0a4c2f4e9bb7a35f0c9d2e1a64_3f2b8c1e7a548d099c6e51d0a7b4e2f8',
         webhookId: '8d1e6b0a-4c2f-4e9b-b7a3-5f0c9d2e1a64',
         alertId: ALERT_EXAMPLE.id,
         ruleId: ALERT_EXAMPLE.ruleId,

@@ -33,6 +33,24 @@ it('stores an alert that it is given twice once, with one delivery', async () =>
   expect([await count('alerts'), await count('deliveries')]).toEqual([2, 2]);
 });
 
+it('gives a delivery the same id after a restore, and never that of another alert', async () => {
+  const { database, store, subscribe } = await openStores();
+  await subscribe();
+  const [first, second] = [alertWith(), alertWith()];
+  const deliveries = new DeliveryStore(database);
+  const deliveryIds = () =>
+    Promise.all([first, second].map(async ({ id }) => (await deliveries.ofAlert(id))[0]!.id));
+  await store([first, second]);
+  const before = await deliveryIds();
+
+  await database.execute('TRUNCATE alerts, deliveries');
+  await database.execute('UPDATE alert_feed SET position = 0');
+  await store([second, first]);
+
+  expect(await deliveryIds()).toEqual(before);
+  expect(before[0]).not.toBe(before[1]);
+});
+
 it('shows no alert until every one before it is committed', async () => {
   const { database, store, search, count } = await openStores();
   const first = alertWith();

@@ -1,10 +1,15 @@
-/** Also the `webhook-id` header. It is made of the row's key, so it needs no index of its own. */
-export function deliveryId(webhookId: string, alertPosition: number): string {
-  return `msg_${webhookId.replaceAll('-', '')}_${alertPosition}`;
+const ALERT_ID_AT_END = /_([\da-f]{8})([\da-f]{4})([\da-f]{4})([\da-f]{4})([\da-f]{12})$/;
+
+/**
+ * Also the `webhook-id` header, by which receivers skip repeats. So it names the alert and not its
+ * position, which another alert gets after a restore or a failover.
+ */
+export function deliveryId(webhookId: string, alertId: string): string {
+  return `msg_${webhookId}_${alertId}`.replaceAll('-', '');
 }
 
 /** Undefined if this is not the id of a delivery to that webhook. */
-export function alertPositionOf(id: string, webhookId: string): number | undefined {
-  const position = Number(id.split('_').at(-1));
-  return Number.isSafeInteger(position) && deliveryId(webhookId, position) === id ? position : undefined;
+export function alertIdOf(id: string, webhookId: string): string | undefined {
+  const alertId = ALERT_ID_AT_END.exec(id)?.slice(1).join('-');
+  return alertId !== undefined && deliveryId(webhookId, alertId) === id ? alertId : undefined;
 }

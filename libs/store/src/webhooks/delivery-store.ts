@@ -8,7 +8,7 @@ import {
 } from '../database/position-page';
 import { findById } from '../database/uuid-lookup';
 import { NotFoundError } from '../errors';
-import { alertPositionOf, deliveryId } from './delivery-id';
+import { alertIdOf, deliveryId } from './delivery-id';
 import type { DeliveryStatus } from './delivery.entity';
 import { DELIVERIES_CHANNEL } from './outbox';
 
@@ -91,8 +91,9 @@ export class DeliveryStore {
 
   private async restartOne(webhookId: string, id: string): Promise<number> {
     const count = await this.database.execute(
-      `UPDATE deliveries ${START_AGAIN} WHERE webhook_id = $1 AND alert_position = $2`,
-      [webhookId, alertPositionOf(id, webhookId)],
+      `UPDATE deliveries ${START_AGAIN}
+       WHERE webhook_id = $1 AND alert_position = (SELECT position FROM alerts WHERE id = $2)`,
+      [webhookId, alertIdOf(id, webhookId)],
     );
     if (count === 0) throw new NotFoundError(`This webhook has no delivery "${id}".`);
     return count;
@@ -132,10 +133,14 @@ export class DeliveryStore {
   }
 }
 
-function toDelivery({ position, nextAttemptAt, createdAt, attempts, ...row }: DeliveryRow): Delivery {
+function toDelivery(row: DeliveryRow): Delivery {
+  const { webhookId, alertId, ruleId, status, nextAttemptAt, createdAt, attempts } = row;
   return {
-    id: deliveryId(row.webhookId, position),
-    ...row,
+    id: deliveryId(webhookId, alertId),
+    webhookId,
+    alertId,
+    ruleId,
+    status,
     nextAttemptAt: nextAttemptAt?.toISOString() ?? null,
     createdAt: createdAt.toISOString(),
     attempts,

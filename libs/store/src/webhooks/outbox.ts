@@ -105,13 +105,11 @@ export class Outbox {
     if (!rows[0]) return undefined;
     const deliveries = rows
       .filter((row) => row.body !== null)
-      .map((row) => ({
-        id: deliveryId(row.id, row.position),
-        position: row.position,
-        failures: row.failures,
-        alert: toStoredAlert(row),
-        size: row.body.length,
-      }));
+      .map((row) => {
+        const { position, failures, body } = row;
+        const alert = toStoredAlert(row);
+        return { id: deliveryId(row.id, alert.id), position, failures, alert, size: body.length };
+      });
     return { revision: rows[0].revision, deliveries };
   }
 
