@@ -1,5 +1,6 @@
+import { type ClientRequest, request } from 'node:http';
 import { gzipSync } from 'node:zlib';
-import { startService, type Service } from './support';
+import { startService, waitFor, type Service } from './support';
 
 let service: Service;
 beforeAll(async () => {
@@ -44,6 +45,45 @@ it('refuses a body past 16 MiB, as sent or after gunzip', async () => {
       detail: expect.stringContaining('16 MiB'),
     });
   }
+});
+
+it('refuses a body past 16 MiB that gave no length', async () => {
+  const answer = await service.post('/events', Buffer.alloc(17 * 2 ** 20, ' '), {
+    'transfer-encoding': 'chunked',
+  });
+
+  expect(answer.body).toMatchObject({ status: 413, detail: expect.stringContaining('16 MiB') });
+});
+
+it('holds 256 MiB of bodies at once, and has the room again when one is answered or broken off', async () => {
+  const allButOneByte = Buffer.alloc(16 * 2 ** 20 - 1, ' ');
+  const probe = (headers = {}) => service.post('/events/parse', JSON_BODY, headers);
+  const stall = () => {
+    const headers = { 'content-length': allButOneByte.length + 1 };
+    const upload = request(`${service.url}/nowhere`, { method: 'POST', headers }).on(
+      'error',
+      () => undefined,
+    );
+    return new Promise<ClientRequest>((resolve) => upload.write(allButOneByte, () => resolve(upload)));
+  };
+  const uploads = await Promise.all(Array.from({ length: 15 }, stall));
+
+  for (const end of [
+    (upload: ClientRequest) => upload.end(' '),
+    (upload: ClientRequest) => upload.destroy(),
+  ]) {
+    uploads.push(await stall());
+    // The probe is answered in the turn in which it is read, so it takes no room from an upload.
+    await waitFor(async () =>
+      expect(await probe()).toMatchObject({ status: 429, headers: { 'retry-after': '1' } }),
+    );
+    expect((await probe({ 'transfer-encoding': 'chunked' })).status).toBe(429);
+    expect((await service.get('/health/ready')).status).toBe(200);
+
+    end(uploads.pop()!);
+    await waitFor(async () => (await probe()).status === 200);
+  }
+  for (const upload of uploads) upload.destroy();
 });
 
 it('answers an unknown route and a malformed address with problems too', async () => {

@@ -1,13 +1,12 @@
 import type { AddressInfo } from 'node:net';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
-import { MAX_BODY_BYTES } from '@tocsin/formats';
 import { forNest, RuntimeModule, StartupError, type Runtime } from '@tocsin/runtime';
 import type { FastifyReply } from 'fastify';
 import { Gate } from './access/gate';
 import { ApiModule } from './api.module';
 import { serveConsole } from './console/serve-console';
-import { parseBodies } from './http/body';
+import { BodyReceiver } from './http/body-receiver';
 import { DtoPipe } from './http/dto.pipe';
 import { serveOpenApi } from './http/openapi';
 import { ProblemFilter } from './http/problem.filter';
@@ -58,7 +57,6 @@ export async function startApi(runtime: Runtime, options: ApiOptions): Promise<R
 async function createApi(runtime: Runtime, { operationsOnly }: ApiOptions): Promise<NestFastifyApplication> {
   const problems = new ProblemFilter(runtime.log);
   const adapter = new FastifyAdapter({
-    bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 1000 },
     frameworkErrors: (error: Error, _request: unknown, reply: FastifyReply) => problems.answer(error, reply),
@@ -73,7 +71,7 @@ async function createApi(runtime: Runtime, { operationsOnly }: ApiOptions): Prom
   const fastify = adapter.getInstance();
   fastify.addHook('onRoute', ({ method, url }) => runtime.log.debug({ method, route: url }, 'route added'));
   app.get(Gate).guard(fastify);
-  parseBodies(fastify);
+  new BodyReceiver().attach(fastify);
   app.useGlobalPipes(new DtoPipe());
   app.useGlobalFilters(problems);
   if (!operationsOnly) {

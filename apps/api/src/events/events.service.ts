@@ -11,6 +11,7 @@ import {
 } from '@tocsin/store';
 import { InputError, type JsonObject } from '@tocsin/values';
 import { z } from 'zod';
+import { isGzip } from '../http/body';
 import { readCursor, writeCursor } from '../http/paging';
 import { MatchWaiter } from '../streams/match-waiter';
 import type {
@@ -22,8 +23,12 @@ import type {
   ParsedEventsDto,
   ReadingQueryDto,
 } from './event.dto';
+import { Slots } from './slots';
 
 const MAX_ALERTS_ANSWERED = 10_000;
+const SMALL_BODY_BYTES = 64 * 1024;
+/** They share one thread, so more would be no faster. A few let a short one pass a long one. */
+const LARGE_READS_AT_ONCE = 4;
 const NO_BODY = Buffer.alloc(0);
 
 const cursorSchema = z.strictObject({ position: z.int(), sequence: z.int() });
@@ -35,6 +40,8 @@ export interface EventsRequest {
 
 @Injectable()
 export class EventsService {
+  private readonly largeReads = new Slots(LARGE_READS_AT_ONCE);
+
   constructor(
     private readonly appender: Appender,
     private readonly events: EventStore,
@@ -46,7 +53,7 @@ export class EventsService {
     const idempotencyKey = idempotencyKeyOf(request.headers);
     const result = await this.appender.append({
       stream: query.stream,
-      batch: await read(request, query),
+      batch: await this.read(request, query),
       idempotencyKey,
     });
     const { accepted, late } = result;
@@ -55,7 +62,7 @@ export class EventsService {
   }
 
   async parse(request: EventsRequest, query: ReadingQueryDto): Promise<ParsedEventsDto> {
-    return { events: (await read(request, query)).events };
+    return { events: (await this.read(request, query)).events };
   }
 
   async list({ stream, late = false, details, cursor, limit }: EventQueryDto): Promise<EventPageDto> {
@@ -65,6 +72,13 @@ export class EventsService {
       items: events.map((stored) => (details ? withDetails(stored) : stored.event)),
       next: next ? writeCursor({ ...next }) : null,
     };
+  }
+
+  private read({ body = NO_BODY, headers }: EventsRequest, query: ReadingQueryDto): Promise<EventBatch> {
+    const { format, encoding, delimiter, decimal } = query;
+    const read = (): Promise<EventBatch> =>
+      readEvents(body, { headers, format, encoding, delimiter, decimal });
+    return mayGrowLarge(body, headers) ? this.largeReads.use(read) : read();
   }
 
   /** Undefined if they cannot be had in time. The events are stored by now, so the request must not fail. */
@@ -86,9 +100,9 @@ export class EventsService {
   }
 }
 
-function read({ body = NO_BODY, headers }: EventsRequest, query: ReadingQueryDto): Promise<EventBatch> {
-  const { format, encoding, delimiter, decimal } = query;
-  return readEvents(body, { headers, format, encoding, delimiter, decimal });
+/** Whether a body can take many times its size while it is read. */
+function mayGrowLarge(body: Buffer, headers: IncomingHttpHeaders): boolean {
+  return body.length > SMALL_BODY_BYTES || headers['content-encoding'] !== undefined || isGzip(body);
 }
 
 /** Prefixed, so that no caller's key can equal that of a queue job. */

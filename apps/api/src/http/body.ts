@@ -3,27 +3,13 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { bodyTooLarge, decodeWhole, MAX_BODY_BYTES, parseJson, readDocuments } from '@tocsin/formats';
 import { InputError, type JsonValue } from '@tocsin/values';
-import type { FastifyInstance } from 'fastify';
 
 /** YAML is parsed on the event loop, and far more slowly than JSON. */
 const MAX_YAML_KIB = 64;
 
-/**
- * Replaces Fastify's parsers, which refuse a `__proto__` field, round long integers, and take the
- * content type at its word, though `curl -d` calls everything a form.
- */
-export function parseBodies(fastify: FastifyInstance): void {
-  fastify.removeAllContentTypeParsers();
-  fastify.addContentTypeParser<Buffer>('*', { parseAs: 'buffer' }, (request, bytes, done) => {
-    if (request.routeOptions.config.rawBody) done(null, bytes);
-    else if (request.is404) done(null);
-    else readBody(bytes, request.headers).then((value) => done(null, value), done);
-  });
-}
-
 /** JSON or YAML, gzipped or not; undefined if there is nothing but white space. */
 export async function readBody(sent: Buffer, headers: IncomingHttpHeaders): Promise<JsonValue | undefined> {
-  const bytes = sent[0] === 0x1f && sent[1] === 0x8b ? await unzip(sent) : sent;
+  const bytes = isGzip(sent) ? await unzip(sent) : sent;
   const text = await decodeWhole(bytes, undefined);
   if (!/\S/.test(text)) return undefined;
   const type = headers['content-type'] ?? '';
@@ -36,6 +22,10 @@ export async function readBody(sent: Buffer, headers: IncomingHttpHeaders): Prom
     '',
     'the body is neither JSON nor YAML. With curl, send a file by --data-binary: -d drops its line ends.',
   );
+}
+
+export function isGzip(bytes: Buffer): boolean {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
 
 async function readYaml(bytes: Buffer): Promise<JsonValue | undefined> {

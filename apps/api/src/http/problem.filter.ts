@@ -61,10 +61,6 @@ function statusOf(error: unknown): number {
 }
 
 function detailOf(error: unknown, status: number): string {
-  if (status === 500 || !(error instanceof Error))
-    return "Something went wrong. The service's log says what.";
-  if (status === 413 && !(error instanceof InputError)) {
-    return 'The body is larger than 16 MiB. Send it in several requests.';
-  }
-  return error.message;
+  if (status !== 500 && error instanceof Error) return error.message;
+  return "Something went wrong. The service's log says what.";
 }
