@@ -5,8 +5,9 @@ import type { Transaction } from '../database/queryable';
 import { OverloadedError, UnavailableError } from '../errors';
 import { MAX_STREAMS } from '../streams/catalog';
 import { StreamStore } from '../streams/stream-store';
-import { type AppendResult, CommitPlan } from './commit-plan';
-import { appendAfter, findReceipts, lockHead, type LogHead, wallNowMs } from './log-head';
+import { BatchTimes } from './batch-times';
+import { type AppendResult, CommitPlan, type PlannedRequest } from './commit-plan';
+import { appendAfter, findReceipts, lockHead, type LogHead, readHead, wallNowMs } from './log-head';
 
 const MIB = 1024 * 1024;
 /** One request may be larger. */
@@ -14,6 +15,8 @@ const MAX_GROUP_BYTES = 2 * MIB;
 /** Of requests that wait for their commit, over all streams. */
 const MAX_WAITING_BYTES = 128 * MIB;
 const MAX_LAG_BYTES = 1024 * MIB;
+/** Reading fewer times under the stream's lock costs less than a round trip to avoid it. */
+const MANY_EVENTS = 2000;
 
 const NOTHING_APPENDED: AppendResult = {
   streamId: 0,
@@ -31,9 +34,7 @@ export interface AppendRequest {
   idempotencyKey?: string;
 }
 
-interface Waiting {
-  batch: EventBatch;
-  keyHash: string | undefined;
+interface Waiting extends PlannedRequest {
   resolve(result: AppendResult): void;
   reject(error: unknown): void;
 }
@@ -75,7 +76,7 @@ export class Appender {
       }
       this.waitingBytes += batch.ndjson.length;
       const keyHash = idempotencyKey === undefined ? undefined : hashKey(idempotencyKey);
-      this.queueOf(stream).push({ batch, keyHash, resolve, reject });
+      this.queueOf(stream).push({ batch, times: new BatchTimes(batch), keyHash, resolve, reject });
     });
   }
 
@@ -123,6 +124,7 @@ export class Appender {
     this.heads.delete(stream);
     let commit = known && (await this.commitAfter(known, group));
     while (!commit) {
+      await this.readTimesAhead(stream, group);
       commit = await this.database.transaction((tx) => this.commitLocked(tx, stream, group));
       if (!commit) await this.streams.ensure(stream);
     }
@@ -133,11 +135,20 @@ export class Appender {
   private async commitAfter(known: LogHead, group: Waiting[]): Promise<Commit | undefined> {
     if (this.isFarBehind(known)) return undefined;
     const plan = new CommitPlan(known, wallNowMs(known));
-    const outcomes = group.map(({ batch, keyHash }) => plan.add(batch, keyHash));
+    const outcomes = group.map((request) => plan.add(request));
     // A refusal must not rest on settings that may have changed.
     if (outcomes.some((outcome) => outcome instanceof Error)) return undefined;
     const head = await appendAfter(this.database, known, plan.toAppend());
     return head && { before: known, head, outcomes };
+  }
+
+  /** A trial plan, after which the real one is quick. Postgres would end a transaction that idled for seconds. */
+  private async readTimesAhead(stream: string, group: Waiting[]): Promise<void> {
+    if (group.reduce((count, { batch }) => count + batch.events.length, 0) < MANY_EVENTS) return;
+    const head = await readHead(this.database, stream);
+    if (!head || this.isFarBehind(head)) return;
+    const trial = new CommitPlan(head, wallNowMs(head));
+    for (const request of group) trial.add(request);
   }
 
   private async commitLocked(tx: Transaction, stream: string, group: Waiting[]): Promise<Commit | undefined> {
@@ -147,10 +158,10 @@ export class Appender {
     const receipts = keyHashes.length > 0 ? await findReceipts(tx, locked.streamId, keyHashes) : [];
     const answered = new Map(receipts.map(({ keyHash, ...receipt }) => [keyHash, receipt]));
     const plan = new CommitPlan(locked, wallNowMs(locked));
-    const outcomes = group.map(({ batch, keyHash }) => {
-      const first = answered.get(keyHash ?? '');
+    const outcomes = group.map((request) => {
+      const first = answered.get(request.keyHash ?? '');
       if (first) return { ...first, repeated: true };
-      return this.isFarBehind(locked) ? tooFarBehind(stream, locked) : plan.add(batch, keyHash);
+      return this.isFarBehind(locked) ? tooFarBehind(stream, locked) : plan.add(request);
     });
     const head = plan.isEmpty ? locked : await appendAfter(tx, locked, plan.toAppend());
     return head && { before: locked, head, outcomes };

@@ -1,13 +1,20 @@
 import { admit, clockSettings, type ClockState } from '@tocsin/engine';
-import { type EventBatch, readBatchTimes } from '@tocsin/formats';
+import type { EventBatch } from '@tocsin/formats';
 import { type DecidedTime, decideTime } from '@tocsin/rules';
 import { InputError } from '@tocsin/values';
+import type { BatchTimes } from './batch-times';
 import { type PackedEvents, packEvents } from './entry-format';
 import type { Append, LogHead, Receipt } from './log-head';
 
 export interface AppendResult extends Receipt {
   /** Its idempotency key was known, so nothing was stored and this is the first answer again. */
   repeated: boolean;
+}
+
+export interface PlannedRequest {
+  batch: EventBatch;
+  times: BatchTimes;
+  keyHash: string | undefined;
 }
 
 /** Runs the requests of one commit through the stream's clock, in order, and builds their entry. */
@@ -33,11 +40,12 @@ export class CommitPlan {
   }
 
   /** A request that is refused leaves the plan as it was. */
-  add(batch: EventBatch, keyHash: string | undefined): AppendResult | InputError {
+  add(request: PlannedRequest): AppendResult | InputError {
+    const { keyHash } = request;
     const first = keyHash === undefined ? undefined : this.receipts.get(keyHash);
     if (first) return { ...first, repeated: true };
     try {
-      const receipt = this.admit(batch);
+      const receipt = this.admit(request);
       if (keyHash !== undefined) this.receipts.set(keyHash, receipt);
       return { ...receipt, repeated: false };
     } catch (error) {
@@ -61,12 +69,11 @@ export class CommitPlan {
     };
   }
 
-  private admit(batch: EventBatch): Receipt {
+  private admit({ batch, times }: PlannedRequest): Receipt {
     const { events, ndjson } = batch;
     const { head, wallMs } = this;
     const time = this.time ?? decideTime(head.configuredTime ?? undefined, events[0]!);
-    const timesMs =
-      time === 'arrival' ? new Float64Array(events.length) : readBatchTimes(batch, time, wallMs);
+    const timesMs = times.read(time, wallMs);
     const { state, untilMs, late, matchedAtMs } = admit(this.clock, clockSettings(time), timesMs, wallMs);
     const firstIndex = this.eventCount;
     this.time = time;

@@ -56,6 +56,7 @@ const HEAD_COLUMNS = `
 const SELECT_HEAD = `SELECT ${HEAD_COLUMNS} FROM streams`;
 
 const READ_BY_ID = prepared(`${SELECT_HEAD} WHERE id = $1`);
+const READ_BY_NAME = prepared(`${SELECT_HEAD} WHERE name = $1`);
 const LOCK_BY_ID = prepared(`${SELECT_HEAD} WHERE id = $1 FOR NO KEY UPDATE`);
 const LOCK_BY_NAME = prepared(`${SELECT_HEAD} WHERE name = $1 FOR NO KEY UPDATE`);
 
@@ -82,8 +83,8 @@ const APPEND = prepared(`
   )
   SELECT "lagEvents", "lagBytes", pg_notify($12, id::text) FROM head`);
 
-export function readHead(sql: Queryable, streamId: number): Promise<LogHead | undefined> {
-  return sql.row(READ_BY_ID, [streamId]);
+export function readHead(sql: Queryable, stream: string | number): Promise<LogHead | undefined> {
+  return sql.row(typeof stream === 'string' ? READ_BY_NAME : READ_BY_ID, [stream]);
 }
 
 export function lockHead(tx: Transaction, stream: string | number): Promise<LogHead | undefined> {

@@ -1,6 +1,6 @@
 import { checkEvents } from '@tocsin/formats';
 import { checkRule } from '@tocsin/rules';
-import { createDatabase } from '../../../../test/support';
+import { createDatabase, waitFor } from '../../../../test/support';
 import { Database } from '../database/database';
 import { RuleStore } from '../rules/rule-store';
 import { MAX_STREAMS } from '../streams/catalog';
@@ -70,6 +70,40 @@ describe('appending', () => {
     await database.execute('UPDATE streams SET wall_ms = $1, revision = revision + 1', [aheadMs]);
     await append([{}]);
     expect((await keptEntries())[1].timesMs[0]).toBe(aheadMs);
+  });
+
+  it("reads a large request's times before it has the stream's lock, yet gives arrival times under it", async () => {
+    await streams.configure('s', { time: { field: 'at' } });
+    let reads = 0;
+    const dated = {
+      get at() {
+        reads++;
+        return '4 March 2024 10:00';
+      },
+    };
+    const batch = checkEvents([{}, ...Array(5000).fill(dated)]);
+    const laterMs = Date.now() + 3_600_000;
+    reads = 0;
+
+    let appended!: Promise<unknown>;
+    await database.transaction(async (tx) => {
+      await tx.execute('UPDATE streams SET wall_ms = $1, revision = revision + 1', [laterMs]);
+      appended = appender.append({ stream: 's', batch });
+      await waitFor(async () => (await tx.execute('SELECT')) && reads > 0);
+    });
+    await appended;
+
+    expect(reads).toBe(5000);
+    expect([...(await keptEntries())[0].timesMs.slice(0, 2)]).toEqual([laterMs, Date.UTC(2024, 2, 4, 10)]);
+  });
+
+  it("reads times by the stream's settings, though another instance has just changed them", async () => {
+    await streams.configure('s', { time: { field: 'at' } });
+    await append([{ at: '2024-03-04 10:00' }]);
+    await streams.configure('s', { time: { zone: '-02:00' } });
+    await append([{ at: '2024-03-04 10:00' }]);
+
+    expect((await keptEntries()).map(({ timesMs }) => new Date(timesMs[0]).getUTCHours())).toEqual([10, 12]);
   });
 
   it('reads a long log in pages of bounded size', async () => {
