@@ -1,6 +1,8 @@
 import { Queue, createPostgresBackend } from 'bullmq';
 import { startService, waitFor, type Service } from './support';
 
+jest.setTimeout(120_000);
+
 let service: Service;
 beforeAll(async () => {
   service = await startService();
@@ -26,6 +28,14 @@ const unpaid = {
   ],
 };
 const idsOf = (alerts: any[]) => alerts.map((alert) => alert.key.id);
+
+/** A backtest runs at a low priority, so on a busy machine it takes long. */
+async function finished(client: Service, id: string) {
+  return waitFor(async () => {
+    const { body } = await client.get(`/backtests/${id}`);
+    return ['completed', 'failed'].includes(body.status) && body;
+  }, 90_000);
+}
 
 describe('POST /rules/test', () => {
   const tables = { limits: { amount: 100 } };
@@ -71,18 +81,20 @@ describe('POST /rules/test', () => {
   });
 
   it('stops a test at its time limit, with the API answering meanwhile', async () => {
-    const hasty = await startService({ role: 'api', env: { TOCSIN_RULE_TEST_TIMEOUT: '100ms' } });
+    const hasty = await startService({ role: 'api', env: { TOCSIN_RULE_TEST_TIMEOUT: '1s' } });
     const where = 'event.list.exists(a, event.list.exists(b, a + b < 0))';
-    const list = Array.from({ length: 100 }, (_, n) => n);
-    const pattern = [{ name: 'any' }, { name: 'never', where: `${where} || size(steps.any) < 0` }];
+    const list = Array.from({ length: 300 }, (_, n) => n);
     let answered = false;
     const slow = hasty
-      .post('/rules/test', { rule: { pattern }, events: Array(5000).fill({ list }) })
+      .post('/rules/test', {
+        rule: { pattern: [{ name: 'never', where }] },
+        events: Array(5000).fill({ list }),
+      })
       .finally(() => (answered = true));
     expect([(await hasty.get('/health/live')).status, answered]).toEqual([200, false]);
     expect((await slow).body).toMatchObject({
       status: 413,
-      detail: expect.stringContaining('longer than 100ms'),
+      detail: expect.stringContaining('longer than 1s'),
     });
     await waitFor(async () => (await hasty.post('/rules/test', request)).status === 200);
   });
@@ -90,13 +102,6 @@ describe('POST /rules/test', () => {
 
 describe('POST /rules/backtest', () => {
   const rule = { ...unpaid, stream: 'shop' };
-
-  async function finished(client: Service, id: string) {
-    return waitFor(async () => {
-      const { body } = await client.get(`/backtests/${id}`);
-      return ['completed', 'failed'].includes(body.status) && body;
-    });
-  }
 
   async function backtest(request: object) {
     const { status, body } = await service.post('/rules/backtest', request);
@@ -154,13 +159,54 @@ describe('POST /rules/backtest', () => {
       /no stored events/,
     );
   });
+});
 
-  it('runs even if the queue loses its job', async () => {
-    const api = await startService({ role: 'api' });
-    const { id } = (await api.post('/rules/backtest', { rule })).body;
+describe('with an API and a worker apart, which have little memory', () => {
+  // Their subprocesses get no more than they have, and the usual limit would take too long to reach.
+  const env = { NODE_OPTIONS: '--max-old-space-size=128 --max-semi-space-size=4' };
+  // Two million partial matches: each user's 13 events combine in 8,191 ways.
+  const hoarder = {
+    keyBy: 'user',
+    pattern: [
+      { name: 'any', times: { min: 1 }, allowCombinations: true },
+      { name: 'never', type: 'never' },
+    ],
+  };
+  const events = Array.from({ length: 13 * 300 }, (_, index) => ({ user: Math.floor(index / 13) }));
+  let api: Service;
+  let worker: Promise<Service> | undefined;
+  const startWorker = () => (worker ??= startService({ role: 'worker', databaseUrl: api.databaseUrl, env }));
+  const backtest = async (rule: object) => (await api.post('/rules/backtest', { rule })).body.id;
+
+  beforeAll(async () => {
+    api = await startService({ role: 'api', env });
+  });
+
+  it('runs a backtest even if the queue loses its job', async () => {
+    const id = await backtest(unpaid);
     const queue = new Queue('tocsin-backtests', { connection: api.databaseUrl }, createPostgresBackend);
     await (await waitFor(() => queue.getJob(id))).remove().finally(() => queue.close());
-    await startService({ role: 'worker', databaseUrl: api.databaseUrl });
+    await startWorker();
+
     expect((await finished(api, id)).status).toBe('completed');
+  });
+
+  it('refuses a test that runs out of memory, and runs the next', async () => {
+    expect((await api.post('/rules/test', { rule: hoarder, events })).body).toMatchObject({
+      status: 413,
+      detail: expect.stringContaining('memory'),
+    });
+    expect((await api.post('/rules/test', { rule: hoarder, events: [] })).status).toBe(200);
+  });
+
+  it('fails a backtest that runs out of memory, and its worker lives on', async () => {
+    const worker = await startWorker();
+    await api.post('/events', events);
+
+    expect(await finished(api, await backtest(hoarder))).toMatchObject({
+      status: 'failed',
+      error: expect.stringContaining('memory'),
+    });
+    expect((await worker.get('/health/live')).status).toBe(200);
   });
 });

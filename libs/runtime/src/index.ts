@@ -10,6 +10,7 @@ export { Queues } from './queues';
 export { openRuntime, RuntimeModule, type Runtime } from './runtime';
 export { isLoopback, readSettings, Settings, StartupError } from './settings';
 export { storeProviders } from './store-providers';
+export { OutOfMemoryError, Subprocess } from './subprocess';
 export { Teardown } from './teardown';
 export { Wakeup } from './wakeup';
 export { within } from './within';

@@ -1,13 +1,10 @@
-import { once } from 'node:events';
 import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
 import { Injectable, type BeforeApplicationShutdown, type OnApplicationBootstrap } from '@nestjs/common';
-import { Logger, Queues } from '@tocsin/runtime';
-import { BACKTEST_QUEUE, BacktestStore, Database, UnavailableError, type BacktestRun } from '@tocsin/store';
+import { Logger, OutOfMemoryError, Queues, Subprocess } from '@tocsin/runtime';
+import { BACKTEST_QUEUE, BacktestStore, Database, type BacktestRun } from '@tocsin/store';
 import type { Job } from 'bullmq';
-import type { BacktestOrder } from './backtest-thread';
+import type { BacktestOrder } from './backtest-process';
 
-const MEMORY_LIMIT_MIB = 1024;
 /** So that a backtest which brings its worker down does not do so for ever. */
 const MAX_ATTEMPTS = 5;
 const REQUEUE_INTERVAL_MS = 5000;
@@ -24,7 +21,7 @@ const WORKER_OPTIONS = {
 @Injectable()
 export class BacktestRunner implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly store: BacktestStore;
-  private thread: Worker | undefined;
+  private subprocess: Subprocess<BacktestOrder, number> | undefined;
   private requeueTimer: NodeJS.Timeout | undefined;
   private stopTakingJobs: (() => Promise<void>) | undefined;
 
@@ -56,7 +53,7 @@ export class BacktestRunner implements OnApplicationBootstrap, BeforeApplication
   async beforeApplicationShutdown(): Promise<void> {
     clearInterval(this.requeueTimer);
     await this.stopTakingJobs?.();
-    await this.thread?.terminate();
+    this.subprocess?.kill();
   }
 
   private async process(job: Job<{ id: string }>): Promise<void> {
@@ -64,31 +61,20 @@ export class BacktestRunner implements OnApplicationBootstrap, BeforeApplication
     if (!run) return;
     if (run.attempt > MAX_ATTEMPTS) return this.store.fail(run, `It was cut short ${MAX_ATTEMPTS} times.`);
     try {
-      await this.runInThread(run, job);
+      await this.runApart(run, job);
     } catch (error) {
-      // An error that has crossed from a thread keeps its name, but not its class.
-      const { name, code } = error as NodeJS.ErrnoException;
-      if (name === UnavailableError.name) throw error;
-      if (code === 'ERR_WORKER_OUT_OF_MEMORY') {
-        return this.store.fail(
-          run,
-          `It needed over ${MEMORY_LIMIT_MIB} MiB of memory. Narrow the rule or the range.`,
-        );
+      if (error instanceof OutOfMemoryError) {
+        return this.store.fail(run, `It ${error.message}. Narrow the rule or the range.`);
       }
       this.log.error({ error, backtestId: run.id }, 'a backtest failed');
       await this.store.fail(run, "Something went wrong. The service's log says what.");
     }
   }
 
-  private async runInThread(run: BacktestRun, job: Job): Promise<void> {
-    this.thread = new Worker(join(__dirname, 'backtest-thread.js'), {
-      workerData: { databaseUrl: this.database.url, run } satisfies BacktestOrder,
-      resourceLimits: { maxOldGenerationSizeMb: MEMORY_LIMIT_MIB },
-    });
-    this.thread.on(
-      'message',
-      (progress: number) => void job.updateProgress(progress * 100).catch(() => undefined),
-    );
-    await once(this.thread, 'exit').finally(() => (this.thread = undefined));
+  private async runApart(run: BacktestRun, job: Job): Promise<void> {
+    this.subprocess = new Subprocess(join(__dirname, 'backtest-process.js'));
+    this.subprocess.onMessage((progress) => void job.updateProgress(progress * 100).catch(() => undefined));
+    this.subprocess.send({ databaseUrl: this.database.url, run });
+    await this.subprocess.ended.finally(() => (this.subprocess = undefined));
   }
 }

@@ -27,7 +27,7 @@ const SESSION_SETTINGS = `
 export interface DatabaseOptions {
   url: string;
   poolSize?: number;
-  /** False in a thread whose process has already run the migrations. */
+  /** False where the instance has already run the migrations, as in its threads and subprocesses. */
   migrate?: boolean;
 }
 

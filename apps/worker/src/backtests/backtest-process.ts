@@ -1,7 +1,6 @@
-/** The thread that runs one backtest. It has its own connection, so no event passes through the main thread. */
+/** The process that runs one backtest. It has its own connection, so no event passes through the worker. */
 import { constants, getPriority, setPriority } from 'node:os';
-import { parentPort, workerData } from 'node:worker_threads';
-import { BacktestStore, Database, LogReader, type BacktestRun } from '@tocsin/store';
+import { BacktestStore, Database, LogReader, UnavailableError, type BacktestRun } from '@tocsin/store';
 import { Replay } from './replay';
 
 const REPORT_INTERVAL_MS = 250;
@@ -27,7 +26,7 @@ async function runBacktest(database: Database, run: BacktestRun): Promise<void> 
       if (performance.now() - reportedAtMs < REPORT_INTERVAL_MS) continue;
       const progress = (position - firstPosition) / (lastPosition - firstPosition + 1);
       await store.advance(run, { progress, events: replay.events, total: replay.total });
-      parentPort!.postMessage(progress);
+      process.send!(progress);
       reportedAtMs = performance.now();
     }
     // The log has ticks only where a live rule had something due, which this one may not share.
@@ -37,11 +36,17 @@ async function runBacktest(database: Database, run: BacktestRun): Promise<void> 
 }
 
 async function main({ databaseUrl, run }: BacktestOrder): Promise<void> {
-  // Live matching comes first. Only on Linux is a priority the thread's own and not the process's.
-  if (process.platform === 'linux')
-    setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
-  const database = await Database.open({ url: databaseUrl, poolSize: 1, migrate: false });
-  await runBacktest(database, run).finally(() => database.close());
+  try {
+    const database = await Database.open({ url: databaseUrl, poolSize: 1, migrate: false });
+    await runBacktest(database, run).finally(() => database.close());
+  } catch (error) {
+    // The backtest then stays unfinished, and so is queued again.
+    if (!(error instanceof UnavailableError)) throw error;
+  }
+  process.exit();
 }
 
-void main(workerData as BacktestOrder);
+// Live matching comes first.
+setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
+process.once('disconnect', () => process.exit());
+process.once('message', (order: BacktestOrder) => void main(order));

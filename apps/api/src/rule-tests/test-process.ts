@@ -1,6 +1,5 @@
-/** The thread that tries rules out. Parsing and writing the answer happen here too: both can be large. */
+/** The process that tries rules out. Parsing and writing the answer happen here too: both can be large. */
 import type { IncomingHttpHeaders } from 'node:http';
-import { parentPort, workerData } from 'node:worker_threads';
 import { checkEvents } from '@tocsin/formats';
 import { testRule } from '@tocsin/matcher';
 import { checkShape } from '@tocsin/rules';
@@ -11,17 +10,14 @@ import { withoutFields } from '../http/read-only-fields';
 
 const MAX_ANSWER_MIB = 128;
 
-/** Handed over, because importing it would load Nest into the thread. */
-export interface TestThreadData {
+export interface TestRequest {
+  body: Buffer;
+  headers: IncomingHttpHeaders;
+  /** Handed over, because importing them would load Nest. */
   readOnlyFields: string[];
 }
 
-export interface TestRequest {
-  body: Uint8Array;
-  headers: IncomingHttpHeaders;
-}
-
-export type TestReply = { json: Uint8Array } | { problems: Problem[]; reason: InputError['reason'] };
+export type TestReply = { json: Buffer } | { problems: Problem[]; reason: InputError['reason'] };
 
 const optionalPart = z
   .unknown()
@@ -37,13 +33,13 @@ const requestSchema = z.strictObject({
   explain: z.boolean().optional(),
 });
 
-async function run({ body, headers }: TestRequest): Promise<Uint8Array<ArrayBuffer>> {
-  const sent = await readBody(Buffer.from(body.buffer, body.byteOffset, body.length), headers);
+async function run({ body, headers, readOnlyFields }: TestRequest): Promise<Buffer> {
+  const sent = await readBody(body, headers);
   const request = checkShape(requestSchema, sent ?? {});
-  const rule = withoutFields(request.rule, (workerData as TestThreadData).readOnlyFields);
+  const rule = withoutFields(request.rule, readOnlyFields);
   const { events } = checkEvents(request.events);
   const result = testRule({ ...request, rule, events } as Parameters<typeof testRule>[0]);
-  return new TextEncoder().encode(writeLists({ ...result }));
+  return Buffer.from(writeLists({ ...result }));
 }
 
 /** Item by item, to stop in time: many alerts may each repeat the same large events. */
@@ -61,14 +57,14 @@ function writeLists(lists: Record<string, unknown[] | undefined>): string {
   return `{${fields.join(',')}}`;
 }
 
-parentPort!.on('message', (request: TestRequest) => {
+process.on('message', (request: TestRequest) => {
   void run(request).then(
-    (json) => parentPort!.postMessage({ json } satisfies TestReply, [json.buffer]),
+    (json) => process.send!({ json } satisfies TestReply),
     (error: unknown) => {
-      // Anything else is our fault. It ends the thread, which is how the API hears of it.
+      // Anything else is our fault. It ends the process, which is how the API hears of it.
       if (!(error instanceof InputError)) throw error;
-      parentPort!.postMessage({ problems: error.problems, reason: error.reason } satisfies TestReply);
+      process.send!({ problems: error.problems, reason: error.reason } satisfies TestReply);
     },
   );
 });
-parentPort!.postMessage('ready');
+process.send!('ready');
