@@ -140,7 +140,7 @@ describe('with two APIs and two workers', () => {
     }
     await load.progress();
     await load.verify();
-    expect(await shardsPerWorker(load.stream)).toEqual([1]);
+    await waitFor(async () => expect(await shardsPerWorker(load.stream)).toEqual([1]));
   });
 
   it('writes nothing while idle', async () => {

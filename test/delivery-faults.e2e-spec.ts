@@ -1,5 +1,6 @@
 import {
   describeWith,
+  type OwnPostgres,
   query,
   type Service,
   startPostgres,
@@ -9,6 +10,8 @@ import {
 } from './support';
 import { alertsWith, openAlertWriter } from './support/alerts';
 import { startReceiver } from './support/receiver';
+
+jest.setTimeout(120_000);
 
 /** A webhook that takes its first 100 alerts and then hangs, so that a fault finds requests under way. */
 async function hangMidway(api: Service) {
@@ -39,22 +42,30 @@ async function hangMidway(api: Service) {
 }
 
 describe('every alert reaches the webhook', () => {
+  let postgres: OwnPostgres;
+  let service: Service;
+
+  beforeAll(async () => {
+    postgres = await startPostgres();
+    service = await startService({ databaseUrl: postgres.url });
+  });
+
+  afterAll(() => service.kill());
+
   it.each(['SIGKILL', 'SIGTERM'] as const)(
     'when its worker gets %s and another takes over',
     async (signal) => {
-      const first = await startService();
-      const hook = await hangMidway(first);
-      await first.kill(signal);
+      const hook = await hangMidway(service);
+      await service.kill(signal);
       hook.recover();
       await hook.raiseMore();
-      await startService({ databaseUrl: first.databaseUrl, role: 'worker' });
+      service = await startService({ databaseUrl: postgres.url });
       await hook.allDelivered();
     },
   );
 
   it('when Postgres is away as attempts end', async () => {
-    const postgres = await startPostgres();
-    const hook = await hangMidway(await startService({ databaseUrl: postgres.url }));
+    const hook = await hangMidway(service);
     await postgres.stop();
     hook.recover();
     await postgres.start();
@@ -77,6 +88,7 @@ describeWith('redis-server', 'on Redis', () => {
     await redis.start();
     await hook.allDelivered();
     await waitFor(() => late.alertIds().size === 50);
+    await service.kill();
   });
 });
 

@@ -8,12 +8,17 @@ const UNANSWERED = { keyBy: 'user', on: ['timeout'], pattern: A_THEN_B };
 
 let service: Service;
 let stream: TestStream;
+let expiring: TestStream;
 
 const stored = (parameters = '', limit?: number) =>
   listAll(service, `/events?stream=${stream.name}${parameters}`, limit);
 
 beforeAll(async () => {
   service = await startService();
+  // Now, so that the wait for a sweep passes during the other tests.
+  expiring = await TestStream.create(service, { time: HELD_TIME, retention: '1ms' });
+  await expiring.putRule({ within: '1m', pattern: A_THEN_B });
+  await expiring.match([eventAt(1, 'a')]);
 });
 
 beforeEach(async () => {
@@ -200,42 +205,9 @@ describe('streams', () => {
     expect(await stream.match(events, headers)).toHaveLength(1);
     expect(await stream.alerts()).toHaveLength(2);
   });
-
-  it('removes expired events from the database, and still finishes their partial matches', async () => {
-    await stream.configure({ retention: '1ms' });
-    await stream.putRule({ within: '1m', pattern: A_THEN_B });
-    await stream.match([eventAt(1, 'a')]);
-    const kept = `SELECT FROM log_entries JOIN streams ON id = stream_id WHERE name = $1 AND event_count > 0`;
-    await waitFor(async () => (await query(service.databaseUrl, kept, [stream.name])).length === 0, 45_000);
-    await service.kill('SIGKILL');
-    stream.client = service = await startService({ databaseUrl: service.databaseUrl });
-    expect(await stream.match([eventAt(2, 'b')])).toMatchObject([{ steps: { a: [eventAt(1, 'a')] } }]);
-  });
 });
 
 describe('hard cases', () => {
-  it('carries odd events through storage, matching, a snapshot and delivery', async () => {
-    const odd = '"text":"\\u0000 \\ud800","__proto__":{"x":1},"id":12345678901234567890';
-    const receiver = await startReceiver();
-    await service.post('/webhooks', { url: receiver.url, filter: `alert.stream == '${stream.name}'` });
-    await stream.putRule({ keyBy: 'text', within: '1m', message: '\0{{ key.text }}', pattern: A_THEN_B });
-    await stream.match(`{"type":"a","timestamp":"${timeAt(1)}",${odd}}`);
-    await service.stop();
-    const snapshots =
-      'SELECT FROM shards JOIN streams ON streams.id = stream_id WHERE name = $1 AND snapshot_position = last_position';
-    expect(await query(service.databaseUrl, snapshots, [stream.name])).toHaveLength(1);
-    stream.client = service = await startService({ databaseUrl: service.databaseUrl });
-
-    const partials = await service.get(`${stream.rulePath}/partials`);
-    const [alert] = await stream.match(`{"type":"b","timestamp":"${timeAt(2)}",${odd}}`);
-    const delivery = await waitFor(() => receiver.requests[0]);
-    const events = await service.get(`/events?stream=${stream.name}`);
-    for (const text of [partials.text, JSON.stringify(alert.steps.a), delivery.text, events.text]) {
-      expect(text).toContain(odd.replace(/\d{20}/, '"$&"'));
-    }
-    expect(alert).toMatchObject({ key: { text: '\0 \ud800' }, message: '\0\0 \ud800' });
-  });
-
   it('lets an exploding rule shed its own load and no other', async () => {
     await stream.putRule({
       within: '1h',
@@ -255,5 +227,49 @@ describe('hard cases', () => {
   ])('refuses %s', async (_, body, status) => {
     expect((await service.post(`/events?stream=${stream.name}`, body)).status).toBe(status);
     expect(await stream.read()).toMatchObject({ events: 0 });
+  });
+});
+
+describe('after a restart', () => {
+  const ODD = '"text":"\\u0000 \\ud800","__proto__":{"x":1},"id":12345678901234567890';
+  let odd: TestStream;
+
+  const rowsOf = async ({ name }: TestStream, table: string, condition: string) => {
+    const sql = `SELECT FROM ${table} JOIN streams ON streams.id = stream_id WHERE name = $1 AND ${condition}`;
+    return (await query(service.databaseUrl, sql, [name])).length;
+  };
+  const hasSnapshot = async (of: TestStream) =>
+    (await rowsOf(of, 'shards', 'snapshot_position = last_position')) === 1;
+
+  beforeAll(async () => {
+    odd = await TestStream.create(service);
+    await odd.putRule({ keyBy: 'text', within: '1m', message: '\0{{ key.text }}', pattern: A_THEN_B });
+    await odd.match(`{"type":"a","timestamp":"${timeAt(1)}",${ODD}}`);
+    // A sweep asks for the one snapshot, and a clean stop leaves the other.
+    await waitFor(() => hasSnapshot(expiring));
+    await service.stop();
+    expect(await hasSnapshot(odd)).toBe(true);
+    odd.client = expiring.client = service = await startService({ databaseUrl: service.databaseUrl });
+  }, 120_000);
+
+  it('removes expired events from the database, and still finishes their partial matches', async () => {
+    await waitFor(async () => (await rowsOf(expiring, 'log_entries', 'event_count > 0')) === 0);
+
+    expect(await expiring.match([eventAt(2, 'b')])).toMatchObject([{ steps: { a: [eventAt(1, 'a')] } }]);
+  });
+
+  it('has carried odd events through storage, matching, a snapshot and delivery', async () => {
+    const receiver = await startReceiver();
+    await service.post('/webhooks', { url: receiver.url, filter: `alert.stream == '${odd.name}'` });
+
+    const partials = await service.get(`${odd.rulePath}/partials`);
+    const [alert] = await odd.match(`{"type":"b","timestamp":"${timeAt(2)}",${ODD}}`);
+    const delivery = await waitFor(() => receiver.requests[0]);
+    const events = await service.get(`/events?stream=${odd.name}`);
+
+    for (const text of [partials.text, JSON.stringify(alert.steps.a), delivery.text, events.text]) {
+      expect(text).toContain(ODD.replace(/\d{20}/, '"$&"'));
+    }
+    expect(alert).toMatchObject({ key: { text: '\0 \ud800' }, message: '\0\0 \ud800' });
   });
 });

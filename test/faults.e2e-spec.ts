@@ -25,6 +25,17 @@ function stopAll(...services: Service[]): Promise<unknown> {
   return Promise.all(services.map((service) => service.kill('SIGKILL')));
 }
 
+/** Ends a worker's commit after it has written its position, and before it has written its alerts. */
+async function cutCommitShort(databaseUrl: string): Promise<void> {
+  const blocker = new Client(databaseUrl);
+  await blocker.connect();
+  await blocker.query('BEGIN; LOCK alerts IN EXCLUSIVE MODE');
+  const blocked = `SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted AND relation = 'alerts'::regclass
+    AND pid IN (SELECT pid FROM pg_locks WHERE relation = 'shards'::regclass)`;
+  await waitFor(async () => (await query(databaseUrl, blocked)).length > 0);
+  await blocker.end();
+}
+
 describe('under load, no alert is lost or doubled', () => {
   it('by kill -9 of the worker and of the API', async () => {
     const databaseUrl = await createDatabase();
@@ -34,21 +45,22 @@ describe('under load, no alert is lost or doubled', () => {
     const load = await OrderLoad.start(api, { shards: 2 });
 
     // The clean stop leaves a snapshot, so the last start both loads one and replays past it.
-    for (const signal of ['SIGKILL', 'SIGTERM', 'SIGKILL'] as const) {
+    for (const signal of ['SIGKILL', 'SIGTERM'] as const) {
       await load.progress();
       await worker.kill(signal);
       worker = await start('worker');
     }
     await load.progress();
-    await api.kill('SIGKILL');
-    load.stream.client = api = await start('api');
+    await stopAll(api, worker);
+    [api, worker] = await Promise.all([start('api'), start('worker')]);
+    load.stream.client = api;
     await load.progress();
 
     await load.verify(receiver);
     await stopAll(api, worker);
   });
 
-  it('by a Postgres restart, during which requests get 503, or by connections that are cut', async () => {
+  it('by a Postgres restart, during which requests get 503, by connections that are cut, or by a commit cut short', async () => {
     const postgres = await startPostgres();
     const service = await startService({ databaseUrl: postgres.url });
     const receiver = await subscribe(service);
@@ -65,6 +77,8 @@ describe('under load, no alert is lost or doubled', () => {
       await query(postgres.url, `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE ${others}`);
       await load.progress();
     }
+    await cutCommitShort(postgres.url);
+    await load.progress();
 
     await load.verify(receiver);
     expect([...load.statuses].sort()).toEqual([202, 503]);
@@ -95,41 +109,6 @@ describe('under load, no alert is lost or doubled', () => {
     await load.verify(receiver);
     await stopAll(service, worker);
   });
-
-  it('by a commit that is cut off after its position was written', async () => {
-    const service = await startService();
-    const load = await OrderLoad.start(service);
-    await load.progress();
-    const blocker = new Client(service.databaseUrl);
-    await blocker.connect();
-    await blocker.query('BEGIN; LOCK alerts IN EXCLUSIVE MODE');
-    const blocked = `SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted AND relation = 'alerts'::regclass
-      AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`;
-    await waitFor(async () => (await query(service.databaseUrl, blocked)).length > 0);
-    await blocker.end();
-    await load.progress();
-    await load.verify();
-    await stopAll(service);
-  });
-
-  it('by kill -9 between the commits of one request that raises very many', async () => {
-    const service = await startService();
-    const { databaseUrl } = service;
-    const stream = await TestStream.create(service, { time: 'arrival' });
-    await stream.putRule({ pattern: [{ name: 'any' }] });
-    const count = async () => (await query(databaseUrl, 'SELECT count(*)::int FROM alerts'))[0].count;
-    // The last commit cannot succeed until this is dropped.
-    await query(databaseUrl, 'ALTER TABLE shards ADD CONSTRAINT held CHECK (event_total = 0)');
-    await stream.send(Array(12_000).fill({}));
-    await waitFor(async () => (await count()) === 10_000);
-    await service.kill('SIGKILL');
-
-    await query(databaseUrl, 'ALTER TABLE shards DROP CONSTRAINT held');
-    const restarted = (stream.client = await startService({ databaseUrl }));
-    await waitFor(async () => (await stream.read()).lag === 0);
-    expect(await count()).toBe(12_000);
-    await stopAll(restarted);
-  });
 });
 
 describeWith('redis-server', 'with Redis, an API and two workers, as docker-compose.yml has them', () => {
@@ -156,33 +135,56 @@ describeWith('redis-server', 'with Redis, an API and two workers, as docker-comp
   });
 });
 
-describe('across a restart', () => {
-  it('fires a deadline, and does not count the time in between as quiet', async () => {
+describe('after kill -9, and a day with no instance running', () => {
+  let databaseUrl: string;
+  let busy: TestStream;
+  let patient: TestStream;
+  let byEvents: TestStream;
+  let byArrival: TestStream;
+
+  const alertsOfBusy = async () =>
+    (await query(databaseUrl, 'SELECT count(*)::int FROM alerts WHERE stream = $1', [busy.name]))[0].count;
+
+  beforeAll(async () => {
     const before = await startService();
-    const unanswered = { on: ['timeout'], within: '2s', pattern: A_THEN_B };
-    const patient = await TestStream.create(before, { time: { field: 'timestamp', lateness: '1h' } });
-    const byEvents = await TestStream.create(before, { time: { field: 'timestamp', lateness: '0s' } });
-    const byArrival = await TestStream.create(before, { time: 'arrival' });
-    const streams = [patient, byEvents, byArrival];
-    for (const stream of streams) await stream.putRule(unanswered);
-    for (const stream of streams) await stream.send([eventAt(10, 'a')]);
+    databaseUrl = before.databaseUrl;
+    busy = await TestStream.create(before, { time: 'arrival' });
+    await busy.putRule({ pattern: [{ name: 'any' }] });
+    // The last commit of its request cannot succeed until this is dropped.
+    await query(databaseUrl, 'ALTER TABLE shards ADD CONSTRAINT held CHECK (event_total < 12000)');
+    await busy.send(Array(12_000).fill({}));
+    await waitFor(async () => (await alertsOfBusy()) === 10_000);
+
+    patient = await TestStream.create(before, { time: { field: 'timestamp', lateness: '1h' } });
+    byEvents = await TestStream.create(before, { time: { field: 'timestamp', lateness: '0s' } });
+    byArrival = await TestStream.create(before, { time: 'arrival' });
+    const waiting = [patient, byEvents, byArrival];
+    for (const stream of waiting) await stream.putRule({ on: ['timeout'], within: '2s', pattern: A_THEN_B });
+    for (const stream of waiting) await stream.send([eventAt(10, 'a')]);
     await before.kill('SIGKILL');
 
-    // As if the service had been down for a day.
     await query(
-      before.databaseUrl,
-      `UPDATE uptime SET alive_at_ms = alive_at_ms - 86400000;
+      databaseUrl,
+      `ALTER TABLE shards DROP CONSTRAINT held;
+       UPDATE uptime SET alive_at_ms = alive_at_ms - 86400000;
        UPDATE streams SET wall_ms = wall_ms - 86400000,
          clock = jsonb_set(clock::jsonb, '{movedAtMs}', to_jsonb((clock->>'movedAtMs')::bigint - 86400000))::json`,
     );
-    const after = await startService({ databaseUrl: before.databaseUrl });
-    for (const stream of streams) stream.client = after;
+    const after = await startService({ databaseUrl });
+    for (const stream of [busy, ...waiting]) stream.client = after;
+  });
 
+  it('stores each alert once, of a request that was between its several commits', async () => {
+    await waitFor(async () => (await busy.read()).lag === 0);
+
+    expect(await alertsOfBusy()).toBe(12_000);
+  });
+
+  it('fires a deadline, and does not count the time in between as quiet', async () => {
     await waitFor(async () => expect(await byArrival.alerts()).toMatchObject([{ kind: 'timeout' }]));
     await waitFor(async () => expect(await byEvents.alerts()).toMatchObject([{ time: timeAt(12) }]));
     expect(await patient.send([eventAt(5, 'x'), eventAt(11, 'b')])).toEqual({ accepted: 2, late: 0 });
     await patient.moveClock(3600);
     expect(await patient.stats()).toMatchObject({ matches: 1, timeouts: 0 });
-    await stopAll(after);
   });
 });

@@ -11,6 +11,8 @@ import {
   type Service,
 } from './support';
 
+jest.setTimeout(120_000);
+
 const range = (from: number, to: number) => Array.from({ length: to - from }, (_, at) => from + at);
 
 function intakeOn(backend: 'postgres' | 'redis') {
@@ -41,6 +43,9 @@ function intakeOn(backend: 'postgres' | 'redis') {
     queue = connect((...rest) => new Queue('tocsin-events', ...rest) as Queue);
   });
 
+  // They would go on asking for jobs under the last test's rate limit, and slow the tests that follow.
+  afterAll(() => Promise.all([service.kill(), secondWorker.kill()]));
+
   const addEach = (stream: string, numbers: number[]) =>
     queue.addBulk(numbers.map((n) => ({ name: 'events', data: { stream, events: [{ n }] } })));
 
@@ -50,7 +55,7 @@ function intakeOn(backend: 'postgres' | 'redis') {
   }
 
   async function expectInOrder(stream: string, count: number) {
-    await waitFor(async () => (await queue.getJobCountByTypes('waiting', 'active')) === 0);
+    await waitFor(async () => (await queue.getJobCountByTypes('waiting', 'active')) === 0, 90_000);
     await waitFor(async () => expect(await stored(stream)).toEqual(range(0, count).map((n) => ({ n }))));
   }
 

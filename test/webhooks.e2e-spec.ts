@@ -61,13 +61,14 @@ describe('delivery', () => {
   });
 
   it('tries again after 5 s with the same id, or later if the endpoint asks', async () => {
-    const broken = await subscribe(withStatus(500));
-    const limited = await subscribe(withStatus(429, { 'retry-after': '7' }));
-    for (const hook of [broken, limited]) {
-      await hook.raise();
-      await waitFor(async () => (await hook.read()).failingSince);
-      hook.receiver.answer = withStatus(204);
-    }
+    const atFirst = (refuse: Receiver['answer']): Receiver['answer'] => {
+      let requests = 0;
+      return (...exchange) => (requests++ === 0 ? refuse : withStatus(204))(...exchange);
+    };
+    const broken = await subscribe(atFirst(withStatus(500)));
+    const limited = await subscribe(atFirst(withStatus(429, { 'retry-after': '6' })));
+    for (const hook of [limited, broken]) await hook.raise();
+    await waitFor(async () => (await limited.deliveries())[0].attempts.length > 0);
     await limited.raise();
     await waitFor(async () => (await broken.read()).pending + (await limited.read()).pending === 0);
 
@@ -77,7 +78,7 @@ describe('delivery', () => {
     expect(await broken.deliveries()).toMatchObject([{ attempts: [{ status: 500 }, { status: 204 }] }]);
     expect((await broken.read()).failingSince).toBeNull();
     const [refused, next] = limited.receiver.requests;
-    expect(next!.atMs - refused!.atMs).toBeGreaterThanOrEqual(7000);
+    expect(next!.atMs - refused!.atMs).toBeGreaterThanOrEqual(6000);
   });
 
   it('disables an endpoint that is gone, and sends what it missed once asked', async () => {
@@ -106,19 +107,20 @@ describe('delivery', () => {
   });
 
   it('gives up after the last retry, and disables an endpoint that has failed for days', async () => {
-    const hook = await subscribe(withStatus(500));
+    // No retry comes by itself, to race with the one below.
+    const hook = await subscribe(withStatus(500, { 'retry-after': '3600' }));
     await hook.raise();
     await waitFor(async () => (await hook.read()).failingSince);
+
     await query(
       service.databaseUrl,
-      `UPDATE webhooks SET failing_since = now() - interval '6 days' WHERE id = $1`,
+      `WITH due AS (UPDATE deliveries SET failures = 13, due_at = now() WHERE webhook_id = $1)
+       UPDATE webhooks SET failing_since = now() - interval '6 days' WHERE id = $1`,
       [hook.id],
     );
-    await query(
-      service.databaseUrl,
-      'UPDATE deliveries SET failures = 13, due_at = now() WHERE webhook_id = $1',
-      [hook.id],
-    );
+    // Any change has the worker look again.
+    await service.patch(hook.path, {});
+
     await waitFor(async () =>
       expect(await hook.read()).toMatchObject({ disabledReason: 'failing', pending: 0 }),
     );

@@ -66,7 +66,10 @@ export class OrderLoad {
     const raised = alerts.map(({ key, kind }) => [key.order, kind]).sort(([a], [b]) => a - b);
     expect(raised).toEqual([...this.expected]);
     expect(await this.stream.read()).toMatchObject({ events: this.events, late: 0, lag: 0 });
-    expect(await this.stream.stats()).toMatchObject({ eventsSeen: this.events, openPartials: 0 });
+    // A shard that is on the move does not answer, and what it last saved is older.
+    await waitFor(async () =>
+      expect(await this.stream.stats()).toMatchObject({ eventsSeen: this.events, openPartials: 0 }),
+    );
     if (!receiver) return;
     await waitFor(() => {
       const delivered = receiver.alertIds();

@@ -120,7 +120,7 @@ describe('a process that freezes', () => {
     within.on('error', () => undefined);
     await within.connect();
     await within.query(
-      `SET idle_in_transaction_session_timeout = '1s'; BEGIN; SELECT FROM things WHERE id = 2 FOR UPDATE`,
+      `SET idle_in_transaction_session_timeout = '5s'; BEGIN; SELECT FROM things WHERE id = 2 FOR UPDATE`,
     );
     // A whole Parse message, and the start of a Bind whose rest never comes.
     (within as any).connection.parse({ text: 'SELECT' });
