@@ -40,8 +40,9 @@ export class BacktestRunner implements OnApplicationBootstrap, BeforeApplication
       WORKER_OPTIONS,
     );
     this.stopTakingJobs = () => worker.pause(true);
-    const queue = this.queues.queue(BACKTEST_QUEUE);
     const requeueLost = async (): Promise<void> => {
+      // Asked for each time, since one whose first connection failed is replaced.
+      const queue = this.queues.queue(BACKTEST_QUEUE);
       for (const id of await this.store.unfinishedIds()) await queue.add('backtest', { id }, { jobId: id });
     };
     const sweep = (): void =>
