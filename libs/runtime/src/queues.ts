@@ -6,7 +6,6 @@ import {
   type ConnectionOptions,
   type PostgresPoolConfig,
   type Processor,
-  type QueueOptions,
   type WorkerOptions,
 } from 'bullmq';
 import type { Logger } from './logger';
@@ -58,11 +57,11 @@ export class Queues {
   }
 
   /** One for each name. While the back end is away its calls fail, rather than pile up in memory. */
-  queue<Data>(name: string, options: Omit<QueueOptions, 'connection'> = {}): Queue<Data> {
+  queue<Data>(name: string): Queue<Data> {
     let queue = this.queues.get(name);
     if (!queue) {
       const connection = { ...this.connection(2), enableOfflineQueue: false };
-      queue = new Queue(name, { ...options, connection });
+      queue = new Queue(name, { connection });
       queue.on('error', (error) => this.report(name, error));
       this.queues.set(name, queue);
       // On Postgres, BullMQ remembers a first connection that failed, and never tries another.

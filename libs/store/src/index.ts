@@ -28,10 +28,9 @@ export { ConflictError, NotFoundError, OverloadedError, StaleVersionError, Unava
 export { EmbeddedPostgres } from './embedded/embedded-postgres';
 export { Appender, type AppendRequest } from './log/appender';
 export { CHANNEL } from './log/channels';
-export type { AppendResult } from './log/commit-plan';
 export { EventStore, type StoredEvent } from './log/event-store';
-export type { LogPoint } from './log/log-head';
-export { type History, LogReader, type StoredEntry } from './log/log-reader';
+export type { LogPoint, Receipt } from './log/log-head';
+export { LogReader, type StoredEntry } from './log/log-reader';
 export { LogPruner } from './log/log-pruner';
 export { ProgressWatcher } from './log/progress-watcher';
 export { type ServiceTotals, TotalsStore } from './metrics/totals-store';

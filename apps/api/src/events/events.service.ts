@@ -4,8 +4,8 @@ import { type EventBatch, readEvents } from '@tocsin/formats';
 import {
   AlertStore,
   Appender,
-  type AppendResult,
   EventStore,
+  type Receipt,
   type StoredEvent,
   UnavailableError,
 } from '@tocsin/store';
@@ -82,7 +82,7 @@ export class EventsService {
   }
 
   /** Undefined if they cannot be had in time. The events are stored by now, so the request must not fail. */
-  private async alertsOf(result: AppendResult): Promise<MatchedDto['alerts'] | undefined> {
+  private async alertsOf(result: Receipt): Promise<MatchedDto['alerts'] | undefined> {
     const { streamId, firstSequence, accepted } = result;
     if (accepted === 0) return [];
     if (!(await this.waiter.matched(result))) return undefined;

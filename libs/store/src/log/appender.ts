@@ -6,8 +6,16 @@ import { OverloadedError, UnavailableError } from '../errors';
 import { MAX_STREAMS } from '../streams/catalog';
 import { StreamStore } from '../streams/stream-store';
 import { BatchTimes } from './batch-times';
-import { type AppendResult, CommitPlan, type PlannedRequest } from './commit-plan';
-import { appendAfter, findReceipts, lockHead, type LogHead, readHead, wallNowMs } from './log-head';
+import { CommitPlan, type PlannedRequest } from './commit-plan';
+import {
+  appendAfter,
+  findReceipts,
+  lockHead,
+  type LogHead,
+  readHead,
+  type Receipt,
+  wallNowMs,
+} from './log-head';
 
 const MIB = 1024 * 1024;
 /** One request may be larger. */
@@ -18,14 +26,13 @@ const MAX_LAG_BYTES = 1024 * MIB;
 /** Reading fewer times under the stream's lock costs less than a round trip to avoid it. */
 const MANY_EVENTS = 2000;
 
-const NOTHING_APPENDED: AppendResult = {
+const NOTHING_APPENDED: Receipt = {
   streamId: 0,
   position: 0,
   matchedAtMs: -Infinity,
   firstSequence: 0,
   accepted: 0,
   late: 0,
-  repeated: false,
 };
 
 export interface AppendRequest {
@@ -35,7 +42,7 @@ export interface AppendRequest {
 }
 
 interface Waiting extends PlannedRequest {
-  resolve(result: AppendResult): void;
+  resolve(result: Receipt): void;
   reject(error: unknown): void;
 }
 
@@ -43,7 +50,7 @@ interface Commit {
   before: LogHead;
   head: LogHead;
   /** One for each request. */
-  outcomes: (AppendResult | Error)[];
+  outcomes: (Receipt | Error)[];
 }
 
 /**
@@ -68,7 +75,7 @@ export class Appender {
   }
 
   /** After an `UnavailableError` the events may have been stored: repeat the call with the same key. */
-  append({ stream, batch, idempotencyKey }: AppendRequest): Promise<AppendResult> {
+  append({ stream, batch, idempotencyKey }: AppendRequest): Promise<Receipt> {
     if (batch.events.length === 0) return Promise.resolve(NOTHING_APPENDED);
     return new Promise((resolve, reject) => {
       if (this.waitingBytes > MAX_WAITING_BYTES) {
@@ -160,7 +167,7 @@ export class Appender {
     const plan = new CommitPlan(locked, wallNowMs(locked));
     const outcomes = group.map((request) => {
       const first = answered.get(request.keyHash ?? '');
-      if (first) return { ...first, repeated: true };
+      if (first) return first;
       return this.isFarBehind(locked) ? tooFarBehind(stream, locked) : plan.add(request);
     });
     const head = plan.isEmpty ? locked : await appendAfter(tx, locked, plan.toAppend());

@@ -6,11 +6,6 @@ import type { BatchTimes } from './batch-times';
 import { type PackedEvents, packEvents } from './entry-format';
 import type { Append, LogHead, Receipt } from './log-head';
 
-export interface AppendResult extends Receipt {
-  /** Its idempotency key was known, so nothing was stored and this is the first answer again. */
-  repeated: boolean;
-}
-
 export interface PlannedRequest {
   batch: EventBatch;
   times: BatchTimes;
@@ -40,14 +35,14 @@ export class CommitPlan {
   }
 
   /** A request that is refused leaves the plan as it was. */
-  add(request: PlannedRequest): AppendResult | InputError {
+  add(request: PlannedRequest): Receipt | InputError {
     const { keyHash } = request;
     const first = keyHash === undefined ? undefined : this.receipts.get(keyHash);
-    if (first) return { ...first, repeated: true };
+    if (first) return first;
     try {
       const receipt = this.admit(request);
       if (keyHash !== undefined) this.receipts.set(keyHash, receipt);
-      return { ...receipt, repeated: false };
+      return receipt;
     } catch (error) {
       if (error instanceof InputError) return error;
       throw error;

@@ -39,7 +39,7 @@ export interface History {
   tables: TableEntry[];
   firstPosition: number;
   lastPosition: number;
-  entries(): AsyncIterable<{ position: number; arrivedAtMs: number; entry: LogEntry }>;
+  entries(): AsyncIterable<{ position: number; entry: LogEntry }>;
 }
 
 export class LogReader {
@@ -105,8 +105,7 @@ export class LogReader {
       const { entries } = await this.read(streamId, after);
       for (const stored of entries.filter(({ position }) => position <= last)) {
         const entry = await this.decode(stored);
-        if (entry.kind !== 'stream')
-          yield { position: stored.position, arrivedAtMs: stored.arrivedAtMs, entry };
+        if (entry.kind !== 'stream') yield { position: stored.position, entry };
       }
       after = entries.at(-1)?.position ?? last;
     }

@@ -162,9 +162,9 @@ describe('retention', () => {
     expect(await database.execute('SELECT FROM log_entries')).toBe(1);
 
     await pruner.pruneIdempotencyKeys(Date.now() + 2 * DAY_MS);
-    expect(await append([{}], 'key')).toMatchObject({ repeated: true });
+    expect(await append([{}], 'key')).toMatchObject({ firstSequence: 0 });
     await pruner.pruneIdempotencyKeys(Date.now() + 4 * DAY_MS);
-    expect(await append([{}], 'key')).toMatchObject({ repeated: false });
+    expect(await append([{}], 'key')).toMatchObject({ firstSequence: 1 });
   });
 });
 
