@@ -4,7 +4,7 @@ import { Names } from './names';
 import { WORK_LIMIT } from './operators';
 import { type Evaluate, Program } from './program';
 import { bareScope } from './scope';
-import { parse, Place, type Syntax } from './syntax';
+import { literalOf, parse, Place, type Syntax } from './syntax';
 import type { Reads, Vocabulary } from './vocabulary';
 
 export interface Expression {
@@ -24,7 +24,13 @@ export function compileExpression(
   use: 'tested' | 'kept' = 'tested',
 ): Expression {
   const place = new Place(path);
-  return { ...compileSyntax(parse(source, place), vocabulary, place, use), source, path, vocabulary };
+  const node = parse(source, place);
+  const { evaluate, reads } = compileSyntax(node, vocabulary, place, use);
+  if (use === 'tested' && typeof literalOf(node) === 'string') {
+    const message = 'the quotes around this make it text, which never holds. Remove them.';
+    reads.doubts.push(place.problem(node.start, message));
+  }
+  return { evaluate, reads, source, path, vocabulary };
 }
 
 export function compileSyntax(

@@ -66,6 +66,7 @@ it.each([
   [{ ...steps({ ...a, times: 2 }), throttle: '1m' }, []],
   [{ keyBy: 'event.user' }, ['keyBy']],
   [{ keyBy: 'user, room' }, ['keyBy']],
+  [{ filter: '"event.n > 1"', output: { kind: '"fixed"' } }, ['filter']],
   [steps(a, { ...b, where: 'event.id == steps.a.id' }), ['pattern[1].where']],
   [{ having: 'steps.a.id == steps.b.id && steps.a.id != [1]' }, []],
 ])('warns about what is risky (%#)', (rule, paths) => {
