@@ -68,7 +68,8 @@ export class RuleBook {
     const runner = new RuleRunner(compileRule(rule, this.automata), since, this.workspace);
     const record = this.recordOf(rule.id);
     record.runners = [...record.runners, runner].sort((a, b) => a.since - b.since);
-    this.index.add(runner, runner.filter, !this.workspace.tracer && !this.workspace.options.unindexed);
+    const { tracer, options } = this.workspace;
+    this.index.add(runner, runner.filter, !tracer && !(options.firstUnindexed && this.records.size === 1));
     return runner;
   }
 

@@ -14,8 +14,8 @@ export interface EngineOptions {
   shards?: number;
   /** Given to explain each decision. */
   tracer?: Tracer;
-  /** Evaluate every filter on every event, so that no mismatch in one goes unseen. */
-  unindexed?: boolean;
+  /** Evaluate the first rule's filter on every event, so that no mismatch in it goes unseen. */
+  firstUnindexed?: boolean;
   /** Told each time that an expression sets a number against text. */
   onMismatch?: (ruleId: string, problem: Problem) => void;
 }

@@ -31,6 +31,14 @@ it('takes nothing from a batch with an unreadable time', () => {
   expect(matcher.stats('r')!.eventsSeen).toBe(0);
 });
 
+it('refuses a misspelt option, and a rule to set that has no id', () => {
+  expect(() => createMatcher({ rules: [], tabels: {} } as never)).toThrow('Did you mean "tables"');
+  expect(() => createMatcher(undefined as never)).toThrow('expected options');
+  expect(() => createMatcher({ rules: [] }).setRule({ pattern: pair.pattern } as never)).toThrow(
+    'id: this field is required',
+  );
+});
+
 it('keeps, then drains, the partial matches of a changed rule', () => {
   const matcher = createMatcher({ rules: [pair], time });
   matcher.push([at(0, { type: 'a', k: 1 }), at(0, { type: 'a', k: 2 })]);

@@ -15,6 +15,7 @@ import {
 import { readTime, readTimes } from '@tocsin/formats';
 import {
   checkRule,
+  checkShape,
   checkTable,
   checkTimeSettings,
   type DecidedTime,
@@ -23,9 +24,11 @@ import {
   Pattern,
   type Rule,
   type RuleInput,
+  slugSchema,
   type TimeSettings,
 } from '@tocsin/rules';
 import { InputError, type JsonObject, type Problem, under } from '@tocsin/values';
+import { z } from 'zod';
 import { Diagnosis } from './diagnosis';
 
 export interface MatcherOptions {
@@ -37,8 +40,17 @@ export interface MatcherOptions {
   explain?: boolean;
 }
 
+/** The names alone: each option is checked where it is used. */
+const optionsSchema = z
+  .strictObject(
+    { rules: z.unknown(), tables: z.unknown(), time: z.unknown(), explain: z.unknown() },
+    { error: ({ code }) => (code === 'invalid_type' ? 'expected options, such as { rules }.' : undefined) },
+  )
+  .partial();
+
 /** Throws an InputError that names the place of anything wrong. */
 export function createMatcher(options: MatcherOptions): Matcher {
+  checkShape(optionsSchema, options);
   return new Matcher(options, (at) => `rules[${at}]`);
 }
 
@@ -62,7 +74,7 @@ export class Matcher {
     this.engine = new Engine({
       streamId: 'matcher',
       tracer: this.tracer,
-      unindexed: rules.length === 1,
+      firstUnindexed: rules.length === 1,
       onMismatch: (ruleId, problem) => this.diagnosis.noteMismatch(ruleId, problem),
     });
     for (const [name, table] of Object.entries(tables ?? {})) this.setTable(name, table);
@@ -122,8 +134,9 @@ export class Matcher {
 
   /** Adds a rule, or replaces the one with its id as the service would. */
   setRule(input: RuleInput & { id: string }): void {
-    const { rule, warnings } = checkRule(input, input.id);
-    this.install(rule, warnings, input.id);
+    const { id } = checkShape(z.object({ id: slugSchema }), input);
+    const { rule, warnings } = checkRule(input, id);
+    this.install(rule, warnings, id);
   }
 
   removeRule(ruleId: string): void {
