@@ -1,5 +1,6 @@
 import { InputError, isJsonObject, type JsonObject } from '@tocsin/values';
 import { inspectValue } from './json/inspect-value';
+import { everyLine } from './json/lines';
 import {
   batchTooLarge,
   eventTooLarge,
@@ -99,13 +100,7 @@ export function checkEvents(value: unknown): EventBatch {
 
 /** Reads back the `ndjson` of one batch, or of several joined. */
 export function parseStoredEvents(ndjson: Buffer): JsonObject[] {
-  const text = ndjson.toString();
   const events: JsonObject[] = [];
-  for (let start = 0; start < text.length;) {
-    let end = text.indexOf('\n', start);
-    if (end < 0) end = text.length;
-    events.push(JSON.parse(text.slice(start, end)) as JsonObject);
-    start = end + 1;
-  }
+  everyLine(ndjson, (line) => events.push(JSON.parse(line) as JsonObject) > 0);
   return events;
 }

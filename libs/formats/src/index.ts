@@ -5,6 +5,7 @@
  *
  * The parsers for CSV, YAML and code pages load on first use, so that the library starts quickly.
  */
+export { isGzip } from './decompress';
 export { type Document, readDocuments } from './documents/read-documents';
 export { checkEvents, type EventBatch, type LinedBatch, parseStoredEvents } from './event-batch';
 export { parseJson } from './json/parse-json';

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { Injectable } from '@nestjs/common';
-import { type EventBatch, readEvents } from '@tocsin/formats';
+import { type EventBatch, isGzip, readEvents } from '@tocsin/formats';
 import {
   AlertStore,
   Appender,
@@ -11,7 +11,6 @@ import {
 } from '@tocsin/store';
 import { InputError, type JsonObject } from '@tocsin/values';
 import { z } from 'zod';
-import { isGzip } from '../http/body';
 import { readCursor, writeCursor } from '../http/paging';
 import { MatchWaiter } from '../streams/match-waiter';
 import type {

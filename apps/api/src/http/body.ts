@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { bodyTooLarge, decodeWhole, MAX_BODY_BYTES, parseJson, readDocuments } from '@tocsin/formats';
+import { bodyTooLarge, decodeWhole, isGzip, MAX_BODY_BYTES, parseJson, readDocuments } from '@tocsin/formats';
 import { InputError, type JsonValue } from '@tocsin/values';
 
 /** YAML is parsed on the event loop, and far more slowly than JSON. */
@@ -22,10 +22,6 @@ export async function readBody(sent: Buffer, headers: IncomingHttpHeaders): Prom
     '',
     'the body is neither JSON nor YAML. With curl, send a file by --data-binary: -d drops its line ends.',
   );
-}
-
-export function isGzip(bytes: Buffer): boolean {
-  return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
 
 async function readYaml(bytes: Buffer): Promise<JsonValue | undefined> {
