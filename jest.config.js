@@ -1,3 +1,5 @@
+const { availableParallelism } = require('node:os');
+
 const swc = {
   jsc: {
     target: 'es2023',
@@ -24,6 +26,8 @@ const shared = {
 
 module.exports = {
   testTimeout: 60_000,
+  // On two cores jest would use one worker, though the service tests spend much of their time waiting.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
   projects: [
     {
       ...shared,
