@@ -1,6 +1,6 @@
 import { InputError, isJsonObject, type JsonObject } from '@tocsin/values';
 import { inspectValue } from './json/inspect-value';
-import { everyLine } from './json/lines';
+import { piecesOf } from './json/pieces';
 import {
   batchTooLarge,
   eventTooLarge,
@@ -101,6 +101,9 @@ export function checkEvents(value: unknown): EventBatch {
 /** Reads back the `ndjson` of one batch, or of several joined. */
 export function parseStoredEvents(ndjson: Buffer): JsonObject[] {
   const events: JsonObject[] = [];
-  everyLine(ndjson, (line) => events.push(JSON.parse(line) as JsonObject) > 0);
+  for (const piece of piecesOf(ndjson)) {
+    // Within one list, V8 expects each object to have the fields of the one before, which is quicker.
+    for (const event of JSON.parse(`[${piece.replaceAll('\n', ',')}]`) as JsonObject[]) events.push(event);
+  }
   return events;
 }

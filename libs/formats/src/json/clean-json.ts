@@ -3,7 +3,7 @@ import { isJsonObject, type JsonObject } from '@tocsin/values';
 import { BatchBuilder, type EventBatch } from '../event-batch';
 import { fitsOneEvent, MAX_BATCH_EVENTS, MAX_NESTING, tooManyEvents } from '../limits';
 import { inspectValue } from './inspect-value';
-import { everyLine } from './lines';
+import { piecesOf } from './pieces';
 
 const [OPEN_BRACE, OPEN_BRACKET, NEWLINE] = [0x7b, 0x5b, 0x0a];
 /** A list is parsed whole before any limit can be checked, so a long one is left to the reader that takes it in pieces. */
@@ -26,14 +26,14 @@ export function readCleanJson(body: Buffer): EventBatch | undefined {
 
 function readLines(body: Buffer): EventBatch | undefined {
   const events: JsonObject[] = [];
-  const isClean = everyLine(body, (line) => {
-    if (!fitsOneEvent(line)) return false;
-    const event: unknown = JSON.parse(line);
-    if (!isJsonObject(event) || inspectValue(event) !== 'plain') return false;
-    if (events.push(event) > MAX_BATCH_EVENTS) throw tooManyEvents();
-    return true;
-  });
-  if (!isClean) return undefined;
+  for (const piece of piecesOf(body)) {
+    for (const line of piece.split('\n')) {
+      if (!fitsOneEvent(line)) return undefined;
+      const event: unknown = JSON.parse(line);
+      if (!isJsonObject(event) || inspectValue(event) !== 'plain') return undefined;
+      if (events.push(event) > MAX_BATCH_EVENTS) throw tooManyEvents();
+    }
+  }
   const ndjson = body[body.length - 1] === NEWLINE ? body : Buffer.concat([body, LINE_END]);
   return { events, ndjson, placeOf: lineOf };
 }
