@@ -12,8 +12,9 @@ export const MAX_BATCH_LENGTH = 8 * MAX_BODY_BYTES;
 /** Levels of objects and lists, counting the event itself. */
 export const MAX_NESTING = 32;
 
-export function bodyTooLarge(): InputError {
-  return tooLarge('', 'the body is larger than 16 MiB after gunzip. Send it in several requests.');
+export function bodyTooLarge(measured: 'asSent' | 'unpacked' = 'unpacked'): InputError {
+  const when = measured === 'unpacked' ? ' after gunzip' : '';
+  return tooLarge('', `the body is larger than 16 MiB${when}. Send it in several requests.`);
 }
 
 export function batchTooLarge(): InputError {

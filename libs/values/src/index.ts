@@ -10,3 +10,4 @@ export { formatPath, InputError, type Problem, ProblemList, problemUnder, under 
 export { interned } from './interned';
 export { canonicalJson, isJsonObject, type JsonObject, type JsonValue } from './json';
 export { didYouMean } from './nearest-name';
+export { Slots } from './slots';

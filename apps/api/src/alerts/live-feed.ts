@@ -9,7 +9,7 @@ import {
   type FeedStretch,
   OverloadedError,
 } from '@tocsin/store';
-import { InputError } from '@tocsin/values';
+import { InputError, Slots } from '@tocsin/values';
 import type { FastifyReply } from 'fastify';
 import { LiveReader } from './live-reader';
 
@@ -19,7 +19,7 @@ const MAX_READERS = 500;
 @Injectable()
 export class LiveFeed implements OnModuleInit, OnModuleDestroy {
   private readonly readers = new Set<LiveReader>();
-  private lastRead: Promise<unknown> = Promise.resolve();
+  private readonly reads = new Slots(1);
 
   constructor(
     private readonly database: Database,
@@ -57,9 +57,7 @@ export class LiveFeed implements OnModuleInit, OnModuleDestroy {
 
   /** One at a time, so that many readers cannot take the connections that events need. */
   private read(filter: AlertFilter, after: number): Promise<FeedStretch> {
-    const read = this.lastRead.then(() => this.search.after(filter, after));
-    this.lastRead = read.catch(() => undefined);
-    return read;
+    return this.reads.use(() => this.search.after(filter, after));
   }
 }
 

@@ -9,7 +9,7 @@ import {
   type StoredEvent,
   UnavailableError,
 } from '@tocsin/store';
-import { InputError, type JsonObject } from '@tocsin/values';
+import { InputError, type JsonObject, Slots } from '@tocsin/values';
 import { z } from 'zod';
 import { readCursor, writeCursor } from '../http/paging';
 import { MatchWaiter } from '../streams/match-waiter';
@@ -22,7 +22,6 @@ import type {
   ParsedEventsDto,
   ReadingQueryDto,
 } from './event.dto';
-import { Slots } from './slots';
 
 const MAX_ALERTS_ANSWERED = 10_000;
 const SMALL_BODY_BYTES = 64 * 1024;

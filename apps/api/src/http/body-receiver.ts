@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { MAX_BODY_BYTES } from '@tocsin/formats';
+import { bodyTooLarge, MAX_BODY_BYTES } from '@tocsin/formats';
 import { OverloadedError } from '@tocsin/store';
 import { InputError } from '@tocsin/values';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
@@ -54,10 +54,7 @@ export class BodyReceiver {
   }
 
   private refusalOf(bodyBytes: number, addedBytes: number): Error | undefined {
-    if (bodyBytes > MAX_BODY_BYTES) {
-      const message = 'the body is larger than 16 MiB. Send it in several requests.';
-      return new InputError([{ path: '', message }], 'tooLarge');
-    }
+    if (bodyBytes > MAX_BODY_BYTES) return bodyTooLarge('asSent');
     if (this.heldBytes + addedBytes <= MAX_HELD_MIB * 2 ** 20) return undefined;
     return new OverloadedError(
       `The requests under way would take more than ${MAX_HELD_MIB} MiB. Try again shortly.`,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { OutOfMemoryError, Settings, Subprocess } from '@tocsin/runtime';
 import { OverloadedError } from '@tocsin/store';
-import { formatDuration, InputError } from '@tocsin/values';
+import { formatDuration, InputError, Slots } from '@tocsin/values';
 import { READ_ONLY_FIELDS } from '../rules/rule.dto';
 import type { TestReply, TestRequest } from './test-process';
 
@@ -16,7 +16,7 @@ const MAX_WAITING_BYTES = 128 * 2 ** 20;
 export class RuleTester implements OnApplicationShutdown {
   private subprocess: Subprocess<TestRequest, TestReply> | undefined;
   private idleTimer: NodeJS.Timeout | undefined;
-  private lastInLine: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Slots(1);
   private waiting = 0;
   private waitingBytes = 0;
 
@@ -30,13 +30,8 @@ export class RuleTester implements OnApplicationShutdown {
     clearTimeout(this.idleTimer);
     this.waiting++;
     this.waitingBytes += body.length;
-    const turn = this.lastInLine.then(() => this.run({ body, headers, readOnlyFields: READ_ONLY_FIELDS }));
-    this.lastInLine = turn.then(
-      () => undefined,
-      () => undefined,
-    );
     try {
-      const reply = await turn;
+      const reply = await this.turns.use(() => this.run({ body, headers, readOnlyFields: READ_ONLY_FIELDS }));
       if ('problems' in reply) throw new InputError(reply.problems, reply.reason);
       return reply.json;
     } finally {

@@ -1,3 +1,4 @@
+import { Slots } from '@tocsin/values';
 import { Client } from 'pg';
 import { connectionConfig } from './connection-config';
 import { databaseUnavailable, translateFailure } from './connection-failure';
@@ -19,7 +20,7 @@ export class Session {
   private connected = false;
   private closed = false;
   private timer: NodeJS.Timeout | undefined;
-  private lastQuery: Promise<unknown> = Promise.resolve();
+  private readonly queries = new Slots(1);
 
   constructor(
     private readonly url: string,
@@ -46,7 +47,7 @@ export class Session {
   /** After any failure it is unknown which locks are held, so the connection is given up. */
   rows<Row>(sql: string, values: unknown[] = []): Promise<Row[]> {
     const client = this.connected ? this.client : undefined;
-    const query = this.lastQuery.then(async () => {
+    return this.queries.use(async () => {
       if (!client) throw databaseUnavailable(undefined);
       try {
         return (await client.query(sql, values)).rows as Row[];
@@ -55,8 +56,6 @@ export class Session {
         throw translateFailure(error);
       }
     });
-    this.lastQuery = query.catch(() => undefined);
-    return query;
   }
 
   async close(): Promise<void> {
